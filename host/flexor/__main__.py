@@ -1,0 +1,4 @@
+from flexor._cli import main
+
+if __name__ == "__main__":
+    main()

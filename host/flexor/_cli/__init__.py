@@ -1,0 +1,66 @@
+"""The `flexor` command. Each command is a module here, and a thin layer over one function.
+
+A command imports what it needs when it runs, so that `--help` does not wait for numpy.
+"""
+
+import importlib
+import importlib.util
+import io
+import logging
+import os
+import sys
+
+import typer
+
+from flexor._errors import FlexorError
+
+# In the order of the help page. Module `x` defines `x`: a function, or a Typer with subcommands.
+_COMMANDS = {
+    "Start here": ("demo",),
+    "From electrodes to a moving arm": ("flash", "check", "record", "train", "upload", "monitor"),
+    "Models": ("info", "predict", "evaluate", "hil", "bench"),
+    "Recordings": ("convert", "stances", "deconvolve"),
+}
+
+
+def _application() -> typer.Typer:
+    app = typer.Typer(
+        help="Turn two EMG sensors and a MicroPython board into a motion controller.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+    )
+    app.callback()(lambda: None)
+    for panel, names in _COMMANDS.items():
+        for name in names:
+            if not importlib.util.find_spec(f"{__name__}.{name}"):
+                continue
+            command = getattr(importlib.import_module(f"{__name__}.{name}"), name)
+            if isinstance(command, typer.Typer):
+                app.add_typer(command, name=name, rich_help_panel=panel)
+            else:
+                app.command(name, rich_help_panel=panel)(command)
+    return app
+
+
+class _StandardError(logging.Handler):
+    """Progress and warnings, on whatever is standard error now: a progress bar replaces it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
+        print(prefix + record.getMessage(), file=sys.stderr)
+
+
+def main() -> None:
+    """Run the command line. Exit 0 for success, 1 for bad input, 2 for wrong usage."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # motions may be named in any script
+    log = logging.getLogger("flexor")
+    log.handlers = [_StandardError()]
+    log.setLevel(logging.INFO)
+    try:
+        _application()(prog_name="flexor")
+    except FlexorError as error:
+        sys.exit(f"Error: {error}")
+    except BrokenPipeError:  # `flexor predict ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

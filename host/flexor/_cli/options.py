@@ -1,0 +1,75 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A model from `flexor train`.")]
+RecordingFile = Annotated[Path, typer.Argument(metavar="FILE", help="A recording.")]
+Trials = Annotated[
+    Path,
+    typer.Argument(
+        metavar="DIR", help="A folder of <motion>/<trial> files, or one file with a label column."
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, for other programs.")]
+
+_READING = "Reading recordings"
+Rate = Annotated[
+    float | None,
+    typer.Option(
+        "--rate",
+        metavar="HZ",
+        help="Samples a second, where the file does not say.",
+        rich_help_panel=_READING,
+    ),
+]
+Channels = Annotated[
+    str | None,
+    typer.Option(
+        "--channels",
+        metavar="A,B",
+        help="The channels to use: names, or numbers counted from 1.",
+        rich_help_panel=_READING,
+    ),
+]
+Resample = Annotated[
+    float | None,
+    typer.Option(
+        "--resample", metavar="HZ", help="Convert to this rate.", rich_help_panel=_READING
+    ),
+]
+BadRows = Annotated[
+    Literal["refuse", "skip", "bridge"],
+    typer.Option(
+        "--bad-rows",
+        help="What to do with gaps, empty cells and garbled lines.",
+        rich_help_panel=_READING,
+    ),
+]
+
+_BOARD = "Board"
+Port = Annotated[
+    str | None,
+    typer.Option(
+        "--port",
+        metavar="PORT",
+        help="`virtual`, `chip`, a serial device or a pyserial URL.",
+        rich_help_panel=_BOARD,
+    ),
+]
+Signal = Annotated[
+    Path | None,
+    typer.Option(
+        "--signal",
+        metavar="FILE",
+        help="A recording to play into the ADC pins of `virtual` or `chip`.",
+        rich_help_panel=_BOARD,
+    ),
+]
+
+
+def split(names: str | None) -> list[str] | None:
+    """The items of a comma-separated option."""
+    return None if names is None else [name.strip() for name in names.split(",")]

@@ -1,0 +1,48 @@
+"""Where Flexor keeps its files, and how it writes them without ever leaving half of one."""
+
+import os
+import secrets
+from pathlib import Path
+
+import platformdirs
+
+from flexor._errors import FlexorError
+
+StrPath = str | os.PathLike[str]
+
+
+def home() -> Path:
+    """The folder that holds the flash of the virtual and emulated boards."""
+    return Path(os.environ.get("FLEXOR_HOME") or platformdirs.user_data_dir("flexor"))
+
+
+def cache() -> Path:
+    """The folder for what can be downloaded or compiled again."""
+    return Path(platformdirs.user_cache_dir("flexor"))
+
+
+def bundled(name: str) -> Path:
+    """The `firmware` or `boards` folder: beside the package in a checkout, inside it in a wheel."""
+    package = Path(__file__).resolve().parent
+    inside = package / "_bundled" / name
+    return inside if inside.is_dir() else package.parents[1] / name
+
+
+def write_atomically(path: StrPath, content: bytes | str) -> None:
+    """Replace `path` with `content` (text as UTF-8), or leave it as it was."""
+    target = Path(path)
+    draft = target.parent / f".{secrets.token_hex(8)}.part"
+    try:
+        with draft.open("xb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise FlexorError(
+            f"Cannot write {target}: {error.strerror}. "
+            "Name a file in a folder that exists, is writable and has room."
+        ) from None
+    finally:
+        if draft.exists():
+            draft.unlink()

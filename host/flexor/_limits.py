@@ -1,0 +1,11 @@
+"""The limits and reserved names that recordings, models and boards share."""
+
+MAX_CHANNELS = 16
+MIN_RATE_HZ = 100
+MAX_RATE_HZ = 10_000
+MIN_MOTIONS = 2
+MAX_MOTIONS = 32
+MAX_CODE = 4095
+
+REST = "rest"
+NONE = "none"

@@ -1,0 +1,43 @@
+"""Signals, with the facts that must travel with them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One signal file: a row a sample and a column a channel, in the file's own units."""
+
+    samples: NDArray[np.float64]
+    channels: tuple[str, ...]
+    rate_hz: float | None = None
+    units: tuple[str, ...] = ()  # one a channel, or empty where the file does not say
+    source: str = ""  # names the recording in messages
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One repetition of one motion."""
+
+    motion: str
+    recording: Recording
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Trials that share their channels and their rate."""
+
+    trials: tuple[Trial, ...]
+    channels: tuple[str, ...]
+    rate_hz: float
+    mains_hz: int | None = None
+    envelope: bool = False  # the sensors give an envelope instead of raw EMG
+    board: str | None = None  # the profile of the board that recorded it
+    source: str = ""
+
+    @property
+    def motions(self) -> tuple[str, ...]:
+        """The motions' names, sorted."""
+        return tuple(sorted({trial.motion for trial in self.trials}))
