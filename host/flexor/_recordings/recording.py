@@ -15,6 +15,7 @@ class Recording:
     rate_hz: float | None = None
     units: tuple[str, ...] = ()  # one a channel, or empty where the file does not say
     source: str = ""  # names the recording in messages
+    named: bool = True  # False where the file names no columns, and ch1, ch2, ... were made up
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,7 @@ class Dataset:
     envelope: bool = False  # the sensors give an envelope instead of raw EMG
     board: str | None = None  # the profile of the board that recorded it
     source: str = ""
+    simulated: bool = False
 
     @property
     def motions(self) -> tuple[str, ...]:
