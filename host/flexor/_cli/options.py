@@ -48,6 +48,15 @@ BadRows = Annotated[
         rich_help_panel=_READING,
     ),
 ]
+Label = Annotated[
+    str | None,
+    typer.Option(
+        "--label",
+        metavar="COLUMN",
+        help="The column that names the motion, in one long file.",
+        rich_help_panel=_READING,
+    ),
+]
 
 _BOARD = "Board"
 Port = Annotated[
@@ -73,3 +82,61 @@ Signal = Annotated[
 def split(names: str | None) -> list[str] | None:
     """The items of a comma-separated option."""
     return None if names is None else [name.strip() for name in names.split(",")]
+
+
+_TRAINING = "Training"
+Rule = Annotated[
+    Literal["stopping", "tracking"] | None,
+    typer.Option(
+        "--rule",
+        help="The sequential rule. Default: tracking for bank, stopping for iav.",
+        rich_help_panel=_TRAINING,
+    ),
+]
+Window = Annotated[
+    float | None,
+    typer.Option(
+        "--window", metavar="MS", help="The window. Default: 50.", rich_help_panel=_TRAINING
+    ),
+]
+Threshold = Annotated[
+    float,
+    typer.Option(
+        "--threshold",
+        metavar="P",
+        help="The posterior at which the stopping rule decides.",
+        rich_help_panel=_TRAINING,
+    ),
+]
+MaxWindows = Annotated[
+    int,
+    typer.Option(
+        "--max-windows",
+        metavar="N",
+        help="The most windows that the stopping rule takes for a decision.",
+        rich_help_panel=_TRAINING,
+    ),
+]
+MinConfidence = Annotated[
+    float,
+    typer.Option(
+        "--min-confidence",
+        metavar="P",
+        help="Give `none` below this confidence.",
+        rich_help_panel=_TRAINING,
+    ),
+]
+Mains = Annotated[
+    int | None,
+    typer.Option(
+        "--mains", metavar="50|60", help="Notch out mains hum.", rich_help_panel=_TRAINING
+    ),
+]
+Envelope = Annotated[
+    bool,
+    typer.Option(
+        "--envelope",
+        help="The sensors give an envelope instead of raw EMG.",
+        rich_help_panel=_TRAINING,
+    ),
+]

@@ -1,0 +1,56 @@
+"""A model file, opened in place: integer settings, and tables of 16-bit words."""
+
+import json
+import struct
+from array import array
+from binascii import crc32
+
+from micropython import const
+
+FORMAT = const(1)
+_HEADER_WORDS = const(6)
+
+
+def halfwords(count: int) -> "array[int]":
+    return array("H", bytes(2 * count))
+
+
+def words(count: int) -> "array[int]":
+    return array("i", bytes(4 * count))
+
+
+def need(condition: bool, what: str) -> None:
+    """Pointers have no bounds checks, so each stage checks every index before it first runs."""
+    if not condition:
+        raise ValueError("bad " + what)
+
+
+class Model:
+    def __init__(self, file: "array[int]") -> None:
+        self.file = file
+        view = memoryview(file)
+        need(len(file) >= _HEADER_WORDS + 2, "length")
+        magic, version, text_bytes = struct.unpack_from("<4sII", file)
+        need(magic == b"FLXR" and version == FORMAT, "format version")
+        self.checksum = crc32(view[:-2])
+        need(self.checksum == struct.unpack("<I", view[-2:])[0], "checksum")
+        tables_start = _HEADER_WORDS + text_bytes // 2
+        description = json.loads(bytes(view[_HEADER_WORDS:tables_start]))
+        self.method = description["method"]
+        self.channels = len(description["channels"])
+        self.motions = len(description["motions"])
+        need(1 <= self.channels <= 16 and 2 <= self.motions <= 32, "channel or motion count")
+        self._settings = description["settings"]
+        self._directory = description["tables"]
+        self._tables = view[tables_start:-2]
+
+    def setting(self, name: str, least: int, most: int) -> int:
+        value = self._settings[name]
+        need(isinstance(value, int) and least <= value <= most, name)
+        return int(value)
+
+    def table(self, name: str, length: int = 0) -> memoryview:
+        """The named table, which must have `length` words if that is given."""
+        start, count = self._directory[name]
+        need(0 <= start < start + count <= len(self._tables) and length in (0, count), name)
+        return self._tables[start : start + count]

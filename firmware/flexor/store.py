@@ -1,0 +1,54 @@
+"""Two model slots. A new model goes to the slot that is not in use, so a cut write loses nothing.
+
+A slot is a generation number, a CRC-32 of that number and the model, and the model file.
+"""
+
+import os
+import struct
+from binascii import crc32
+
+from .model import Model, halfwords
+
+_SLOTS = ("model0.flexor", "model1.flexor")
+
+
+def _generation(name: str) -> int:
+    """The slot's generation, or 0 if it is missing or damaged."""
+    try:
+        with open(name, "rb") as file:
+            generation = file.read(4)
+            expected = file.read(4)
+            checksum = crc32(generation)
+            while block := file.read(512):
+                checksum = crc32(block, checksum)
+    except OSError:
+        return 0
+    return int.from_bytes(generation, "little") if struct.pack("<I", checksum) == expected else 0
+
+
+def _newest() -> tuple[int, int]:
+    return max((_generation(name), slot) for slot, name in enumerate(_SLOTS))
+
+
+def load() -> Model | None:
+    generation, slot = _newest()
+    if not generation:
+        return None
+    content = halfwords((os.stat(_SLOTS[slot])[6] - 8) // 2)
+    with open(_SLOTS[slot], "rb") as file:
+        file.seek(8)
+        file.readinto(content)
+    return Model(content)
+
+
+def save(model: Model) -> None:
+    generation, slot = _newest()
+    name = _SLOTS[1 - slot]
+    number = struct.pack("<I", generation + 1)
+    with open(name, "wb") as file:
+        file.write(number + struct.pack("<I", crc32(model.file, crc32(number))))
+        file.write(model.file)
+    if hasattr(os, "sync"):
+        os.sync()
+    if _generation(name) != generation + 1:
+        raise OSError("the model did not read back from flash")

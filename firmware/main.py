@@ -1,0 +1,3 @@
+from flexor.server import serve
+
+serve()

@@ -1,0 +1,102 @@
+"""The firmware under real MicroPython on this computer, with a simulated `machine`."""
+
+import contextlib
+import functools
+import importlib.util
+import os
+import queue
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+from pathlib import Path
+
+from flexor._errors import FlexorError
+from flexor._files import bundled
+
+_VIPER = "@micropython.viper"
+
+
+def micropython() -> list[str]:
+    """The command that starts MicroPython."""
+    if importlib.util.find_spec("micropython_module"):
+        return [sys.executable, "-P", "-m", "micropython"]
+    if found := shutil.which("micropython"):
+        return [found]
+    raise FlexorError(
+        "The virtual board needs MicroPython. Install its unix port, so that `micropython` is on "
+        "the PATH (for instance: apt install micropython)."
+    )
+
+
+@functools.cache
+def _has_native_emitter() -> bool:
+    probe = f"import micropython\n{_VIPER}\ndef f() -> int:\n return 42\nprint(f())"
+    return b"42" in subprocess.run([*micropython(), "-c", probe], capture_output=True).stdout
+
+
+def install(folder: Path) -> None:
+    """Lay out the firmware. Without a native emitter the same kernels run as bytecode."""
+    native = os.environ.get("FLEXOR_NATIVE") != "0" and _has_native_emitter()
+    firmware = bundled("firmware")
+    for source in [firmware / "main.py", *firmware.glob("flexor/**/*.py")]:
+        target = folder / source.relative_to(firmware)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        text = source.read_text("utf-8")
+        target.write_text(text if native else text.replace(_VIPER, ""), "utf-8")
+    shutil.copytree(firmware / "virtual", folder, dirs_exist_ok=True)
+
+
+class VirtualStream:
+    """The board's flash is a folder, and its serial port a pair of pipes."""
+
+    def __init__(self, flash: Path) -> None:
+        command = micropython()
+        try:
+            flash.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise FlexorError(
+                f"Cannot make {flash}: {error.strerror}. Set FLEXOR_HOME to a writable folder."
+            ) from None
+        self._code = tempfile.TemporaryDirectory(prefix="flexor-")
+        install(Path(self._code.name))
+        self._process = subprocess.Popen(
+            [*command, "-X", "heapsize=8M", str(Path(self._code.name, "boot.py"))],
+            cwd=flash,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        )
+        assert self._process.stdin and self._process.stdout
+        self._input, self._output = self._process.stdin, self._process.stdout
+        self._lines: queue.Queue[bytes] = queue.Queue()
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._listener.start()
+
+    def _listen(self) -> None:
+        for line in self._output:  # in a thread, since Windows cannot wait on a pipe
+            self._lines.put(line)
+        self._lines.put(b"")
+
+    def write(self, data: bytes) -> None:
+        self._input.write(data)
+        self._input.flush()
+
+    def read(self, timeout_s: float) -> bytes:
+        try:
+            line = self._lines.get(timeout=timeout_s)
+        except queue.Empty:
+            return b""
+        if not line:
+            raise ConnectionError("MicroPython has ended")
+        return line
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._listener.join()
+        self._output.close()
+        with contextlib.suppress(OSError):
+            self._input.close()
+        self._code.cleanup()

@@ -1,0 +1,59 @@
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from flexor._cli import options
+
+if TYPE_CHECKING:
+    from flexor._hil import HilReport
+
+
+def hil(
+    model: options.ModelFile,
+    folder: options.Trials,
+    port: options.Port = None,
+    as_json: options.Json = False,
+    junit: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write JUnit XML.")
+    ] = None,
+    rate: options.Rate = None,
+    resample: options.Resample = None,
+    bad_rows: options.BadRows = "refuse",
+    label: options.Label = None,
+) -> None:
+    """Upload a model, and check that the board decides exactly as the twin does."""
+    from flexor import _hil
+    from flexor._board import Board
+    from flexor._files import write_atomically
+    from flexor._model.file import load_model
+    from flexor._recordings import read_dataset
+
+    loaded = load_model(model)
+    dataset = read_dataset(
+        folder,
+        rate_hz=rate,
+        assume_rate_hz=None if resample else loaded.rate_hz,
+        channels=loaded.channels,
+        resample_hz=resample,
+        bad_rows=bad_rows,
+        label=label,
+    )
+    with Board(port) as board:
+        report = _hil.hil(loaded, dataset, board)
+    if junit:
+        write_atomically(junit, _hil.junit(report))
+    if as_json:
+        print(json.dumps({"ok": report.ok, **asdict(report)}))
+    else:
+        print_report(report)
+    if not report.ok:
+        raise typer.Exit(1)
+
+
+def print_report(report: "HilReport") -> None:
+    for check in report.checks:
+        print(f"{'pass' if check.ok else 'FAIL'}  {check.name}: {check.detail}")
+    print(f"Accuracy on these recordings: {report.accuracy_percent:.1f} %.")

@@ -1,0 +1,27 @@
+import json
+
+from flexor._cli import options
+
+
+def info(model: options.ModelFile, as_json: options.Json = False) -> None:
+    """Describe a model."""
+    from flexor._model.file import load_model
+
+    facts = load_model(model).info()
+    if as_json:
+        print(json.dumps(facts))
+        return
+    tables = ", ".join(f"{name} {size}" for name, size in facts["tables"].items())
+    origin = ", ".join(f"{name} {value}" for name, value in facts["origin"].items() if value)
+    lines = {
+        "method": f"{facts['method']}, {facts['rule']} rule, a hop every {facts['hop_ms']:.3g} ms",
+        "motions": ", ".join(facts["motions"]),
+        "channels": ", ".join(facts["channels"]),
+        "rate": f"{facts['rate_hz']:g} Hz",
+        "input": "ADC codes" if facts["adc_codes"] else "other units, mapped to 12 bits",
+        "abstains": f"below a confidence of {facts['min_confidence']:g}",
+        "tables": f"{facts['table_bytes']} bytes ({tables})",
+        "origin": origin,
+    }
+    for name, text in lines.items():
+        print(f"{name:9} {text}")

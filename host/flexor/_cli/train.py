@@ -1,0 +1,83 @@
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from flexor._cli import options
+from flexor._errors import FlexorError
+from flexor._options import TrainOptions
+
+if TYPE_CHECKING:
+    from flexor._recordings import Dataset
+
+_log = logging.getLogger(__name__)
+
+
+def train(
+    folder: options.Trials,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")
+    ],
+    model: Annotated[
+        str, typer.Option("--model", metavar="NAME", help="The method: bank or iav.")
+    ] = TrainOptions.method,
+    rate: options.Rate = None,
+    channels: options.Channels = None,
+    resample: options.Resample = None,
+    bad_rows: options.BadRows = "refuse",
+    label: options.Label = None,
+    mains: options.Mains = None,
+    envelope: options.Envelope = False,
+    rule: options.Rule = None,
+    window: options.Window = None,
+    threshold: options.Threshold = TrainOptions.threshold,
+    max_windows: options.MaxWindows = TrainOptions.max_windows,
+    min_confidence: options.MinConfidence = TrainOptions.min_confidence,
+) -> None:
+    """Train a model on recorded trials, and say how well it does."""
+    from flexor._recordings import read_dataset
+    from flexor._training import fit
+    from flexor._training.trimming import trim_rest
+
+    chosen = TrainOptions(
+        method=model,
+        rule=rule,
+        window_ms=window,
+        threshold=threshold,
+        max_windows=max_windows,
+        min_confidence=min_confidence,
+        mains_hz=mains,
+        envelope=envelope,
+    )
+    dataset = read_dataset(
+        folder,
+        rate_hz=rate,
+        channels=options.split(channels),
+        resample_hz=resample,
+        bad_rows=bad_rows,
+        label=label,
+    )
+    dataset = trim_rest(dataset, envelope)
+    trained = fit(dataset, chosen)
+    trained.save(output)
+    print(
+        f"Wrote {output}: {trained.method}, {len(trained.motions)} motions, "
+        f"{len(trained.channels)} channels at {trained.rate_hz:g} Hz, "
+        f"{trained.info()['table_bytes'] / 1024:.1f} KiB of tables.",
+        flush=True,
+    )
+    print_accuracy(dataset, chosen)
+
+
+def print_accuracy(dataset: "Dataset", chosen: TrainOptions) -> None:
+    from flexor._evaluation import advise, cross_validate
+
+    try:
+        evaluation = cross_validate(dataset, chosen)
+    except FlexorError as error:
+        _log.warning(f"The accuracy is unknown. {error}")
+        return
+    print(f"Cross-validated accuracy: {100 - evaluation.error_percent:.1f} %.")
+    for sentence in advise(evaluation):
+        print(sentence)

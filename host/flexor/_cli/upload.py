@@ -1,0 +1,12 @@
+from flexor._cli import options
+
+
+def upload(model: options.ModelFile, port: options.Port = None) -> None:
+    """Store a model on the board."""
+    from flexor._board import Board
+    from flexor._model.file import load_model
+
+    loaded = load_model(model)
+    with Board(port) as board:
+        board.upload(loaded)
+        print(f"Stored {model} on {board.port}.")

@@ -1,0 +1,1 @@
+"""The IAVs of a bank of add-and-subtract filters: the default method."""

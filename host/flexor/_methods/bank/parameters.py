@@ -1,0 +1,37 @@
+"""A trained `bank` model in floating point, before it becomes tables."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexor._twin.features import Bank as Bank
+from flexor._twin.features import Tap as Tap
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Layer:
+    """y = weights @ x + bias."""
+
+    weights: Floats
+    bias: Floats
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """With z = projection(features), Gaussian g is at the distance d = |whitening[g](z)|².
+
+    A motion's score is the largest offsets[g] − d/2 of its Gaussians, times `power`, plus the
+    network's output for it. The signal is unlike every motion when the least d exceeds `novelty`.
+    """
+
+    bank: Bank
+    projection: Layer
+    whitening: tuple[Layer, ...]  # the same number for each motion, in the motions' order
+    offsets: Floats
+    power: float
+    network: tuple[Layer, ...]  # on the features; a ReLU between layers; may be empty
+    novelty: float
+    mixing: float  # the tracking rule's share of a uniform distribution, each hop

@@ -1,0 +1,1 @@
+"""Two IAVs and their strength and deviation, after Hong (1984)."""

@@ -1,0 +1,59 @@
+"""What a method takes and gives."""
+
+import importlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexor._model.model import Integers, Tables
+from flexor._twin.conditioning import Signal
+from flexor._twin.features import Features as BankFeatures
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """Conditioned trials, and how their evidence will be used."""
+
+    signals: Sequence[Signal]
+    labels: Sequence[int]
+    motions: int
+    rate_hz: float
+    window_ms: float
+    envelope: bool
+    tracking: bool  # else the rule takes windows that do not overlap
+
+
+@dataclass(frozen=True)
+class Trained:
+    tables: Tables  # of the features and the evidence, with the settings `hop` and `history`
+    window_hops: int  # windows this many hops apart do not overlap
+    mixing: float  # the tracking rule's share of a uniform distribution, each hop
+
+
+class Features(Protocol):
+    size: int
+    first: int  # the first hop that has features
+
+    def run(self, signal: Signal) -> Iterator[Integers]:
+        """The features of each whole hop from `first` on, a block of rows at a time."""
+
+
+class Evidence(Protocol):
+    def run(self, values: Integers) -> tuple[Integers, NDArray[np.bool_]]:
+        """For each row of features: each motion's cost, and whether it is like any motion."""
+
+
+@dataclass(frozen=True)
+class Method:
+    trainer: str  # a module with `train`, imported late: running a model needs no scipy
+    evidence: Callable[[Tables, int, int], Evidence]  # from tables, motions and features
+    rule: str
+    features: Callable[[Tables, int, int], Features] = BankFeatures  # tables, channels, peak
+    window_ms: float = 50
+
+    def train(self, lesson: Lesson) -> Trained:
+        trained: Trained = importlib.import_module(self.trainer).train(lesson)
+        return trained

@@ -1,0 +1,1 @@
+"""A model in memory (`model`) and on disk (`file`)."""

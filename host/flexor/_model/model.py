@@ -1,0 +1,130 @@
+"""A model is data: a description, integer settings and tables of 16-bit words."""
+
+import json
+import struct
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexor._errors import FlexorError
+from flexor._files import StrPath, write_atomically
+from flexor._model.scaling import Scaling
+
+MAGIC = b"FLXR"
+FORMAT = 1
+HEADER = struct.Struct("<4sII")  # magic, format version, bytes of description
+
+Words = NDArray[np.uint16]
+Integers = NDArray[np.int64]
+
+
+class UnsoundModel(Exception):
+    """A setting or table that the board must not run."""
+
+
+def need(condition: object, what: str) -> None:
+    if not condition:
+        raise UnsoundModel(f"{what} is out of range")
+
+
+def prove(bound: float, what: str, bits: int = 31) -> None:
+    """One step of the 32-bit proof: `bound` is the most that |what| can be, for any input."""
+    if not bound < 2**bits:
+        raise UnsoundModel(f"{what} could reach {bound:.3g}, beyond the board's {bits} bits")
+
+
+@dataclass(frozen=True)
+class Tables:
+    """What the board reads. Stages build their own, and `|` joins them."""
+
+    settings: Mapping[str, int]
+    words: Mapping[str, Words]
+
+    def __or__(self, other: "Tables") -> "Tables":
+        return Tables({**self.settings, **other.settings}, {**self.words, **other.words})
+
+    def setting(self, name: str, least: int, most: int) -> int:
+        value = self.settings.get(name, least - 1)
+        need(type(value) is int and least <= value <= most, f"the setting {name}")
+        return value
+
+    def table(self, name: str, length: int = 0) -> Integers:
+        words = self.words.get(name, ())
+        need(len(words) and length in (0, len(words)), f"the size of the table {name}")
+        return np.array(words, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A trained classifier. Get one from `train` or `load_model`."""
+
+    method: str
+    motions: tuple[str, ...]
+    channels: tuple[str, ...]
+    rate_hz: float
+    _tables: Tables
+    _scaling: Scaling | None  # None when the recordings were ADC codes
+    _origin: Mapping[str, Any]
+
+    def info(self) -> dict[str, Any]:
+        """What `flexor info --json` prints."""
+        sizes = {name: 2 * len(words) for name, words in sorted(self._tables.words.items())}
+        return {
+            "format": FORMAT,
+            "method": self.method,
+            "motions": list(self.motions),
+            "channels": list(self.channels),
+            "rate_hz": self.rate_hz,
+            "rule": "tracking" if self._tables.settings["tracking"] else "stopping",
+            "hop_ms": 1000 * self._tables.settings["hop"] / self.rate_hz,
+            "min_confidence": self._tables.settings["min_confidence"] / 1000,
+            "adc_codes": self._scaling is None,
+            "tables": sizes,
+            "table_bytes": sum(sizes.values()),
+            "origin": dict(self._origin),
+        }
+
+    def save(self, path: StrPath) -> None:
+        """Write the model file. A failure leaves any earlier file as it was."""
+        if Path(path).suffix != ".flexor" and _holds_other_content(Path(path)):
+            raise FlexorError(f"{path} exists and is not a model. Choose a name ending in .flexor.")
+        write_atomically(path, encode(self))
+
+
+def _holds_other_content(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(4) not in (b"", MAGIC)
+    except OSError:
+        return False
+
+
+def encode(model: Model) -> bytes:
+    directory, words = {}, b""
+    for name, table in sorted(model._tables.words.items()):
+        directory[name] = (len(words) // 2, len(table))
+        words += table.astype("<u2").tobytes()
+    description = {
+        "method": model.method,
+        "motions": model.motions,
+        "channels": model.channels,
+        "rate_hz": float(model.rate_hz),
+        "scaling": model._scaling,
+        "origin": model._origin,
+        "settings": model._tables.settings,
+        "tables": directory,
+    }
+    text = json.dumps(description, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
+    padded = text.encode() + b" " * (-len(text.encode()) % 4)
+    content = HEADER.pack(MAGIC, FORMAT, len(padded)) + padded + words
+    return content + struct.pack("<I", zlib.crc32(content))
+
+
+def checksum(model: Model) -> int:
+    """The file's CRC-32, by which a board names the model that it holds."""
+    return int.from_bytes(encode(model)[-4:], "little")

@@ -1,0 +1,71 @@
+"""Decisions for a recording, by the twin or by a board."""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+
+from flexor._board import Board
+from flexor._decisions import Decisions
+from flexor._errors import FlexorError
+from flexor._files import StrPath
+from flexor._limits import MAX_CODE
+from flexor._model.model import Model, Words
+from flexor._model.scaling import to_codes
+from flexor._options import check_range, thousandths
+from flexor._recordings import Recording, read_recording, same_rate
+from flexor._twin.pipeline import Pipeline
+
+_log = logging.getLogger(__name__)
+
+
+def predict(
+    model: Model,
+    recording: Recording | StrPath,
+    *,
+    port: str | None = None,
+    min_confidence: float | None = None,
+) -> Decisions:
+    """Classify a recording with the twin or, given a port, on the board, which keeps its model."""
+    if min_confidence is not None:
+        check_range("--min-confidence", min_confidence, 0, 1)
+    if not isinstance(recording, Recording):
+        recording = read_recording(recording, assume_rate_hz=model.rate_hz)
+    codes = model_codes(model, recording)
+    if port is None:
+        least = None if min_confidence is None else thousandths(min_confidence)
+        return Pipeline(model).run(codes, least)
+    with Board(port) as board:
+        return board._replay(model, codes, stored=False, min_confidence=min_confidence)
+
+
+def model_codes(model: Model, recording: Recording) -> Words:
+    """The model's channels of a recording, as ADC codes."""
+    where = recording.source or "The recording"
+    if recording.rate_hz is not None and not same_rate(recording.rate_hz, model.rate_hz):
+        raise FlexorError(
+            f"{where} has {recording.rate_hz:g} samples a second, and the model "
+            f"{model.rate_hz:g}. Convert it with --resample {model.rate_hz:g}."
+        )
+    samples = recording.samples[:, _columns(model.channels, recording, where)]
+    if not np.isfinite(samples).all():
+        raise FlexorError(f"{where} holds NaN or infinity. Remove or bridge those samples.")
+    codes = to_codes(samples, model._scaling)
+    if len(codes) and max(np.mean(codes == 0), np.mean(codes == MAX_CODE)) > 0.2:
+        _log.warning(f"Much of {where} is beyond the model's range. Is it in the training's units?")
+    return codes
+
+
+def _columns(wanted: Sequence[str], recording: Recording, where: str) -> list[int]:
+    names = list(recording.channels)
+    if not all(name in names for name in wanted):
+        names = [name.casefold() for name in names]
+        wanted = [name if name.casefold() not in names else name.casefold() for name in wanted]
+    if all(name in names for name in wanted):
+        return [names.index(name) for name in wanted]
+    if not recording.named and len(names) == len(wanted):
+        return list(range(len(wanted)))
+    raise FlexorError(
+        f"{where} has the channels {', '.join(recording.channels)}, and the model needs "
+        f"{', '.join(wanted)}. Say which to use in their place with --channels."
+    )
