@@ -1,0 +1,1 @@
+"""Binary formats, each read by its established library."""

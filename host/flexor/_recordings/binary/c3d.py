@@ -1,0 +1,96 @@
+"""C3D, as motion laboratories write it: analog channels, and force plates."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from flexor._errors import FlexorError, import_extra
+from flexor._recordings.binary.damage import damaged, library_errors
+from flexor._recordings.names import distinct, name_key, numbered
+from flexor._recordings.request import Request
+from flexor._recordings.roles import says_emg
+from flexor._recordings.table import Column, Floats, Table
+
+_BLOCK = 512
+_INTEL, _DEC, _MIPS = 84, 85, 86
+
+
+def read_c3d(request: Request) -> Table:
+    """The analog channels, then each plate's vertical force and their sum.
+
+    The forces are calibrated, and are named `force1`, `force2`, ... and `force`.
+    """
+    path = request.path
+    ezc3d = import_extra("ezc3d", "c3d", f"Reading {path}")
+    with library_errors(path, "C3D"):
+        _check_length(path)
+        try:
+            content = ezc3d.c3d(str(path), extract_forceplat_data=True)
+        except (RuntimeError, ValueError):  # a type of plate that the library cannot calibrate
+            content = ezc3d.c3d(str(path))
+        signals = list(content["data"]["analogs"][0])
+        if not signals:
+            raise FlexorError(f"{path} has no analog channels. Export it with its EMG.")
+        forces = _vertical_forces(content["data"].get("platform", []))
+        rate_hz = float(content["header"]["analogs"]["frame_rate"])
+        columns = _analog_columns(content["parameters"], len(signals))
+
+    # The names of the calibrated forces are fixed, so an analog channel of that name gives way.
+    names = distinct([*forces, *(column.name for column in columns)])[len(forces) :]
+    columns = [Column(name, x.unit, x.emg, rate_hz) for name, x in zip(names, columns, strict=True)]
+    for name, (unit, force) in forces.items():
+        columns.append(Column(name, unit, rate_hz=rate_hz, on_request=True))
+        signals.append(force)
+    chosen = request.choose(columns)
+    return Table(np.column_stack([signals[i] for i in chosen]), [columns[i] for i in chosen])
+
+
+def _analog_columns(parameters: Any, count: int) -> list[Column]:
+    """EMG is what is called so; or else what is in volts and belongs to no plate."""
+
+    def texts(key: str) -> list[str]:
+        values = parameters["ANALOG"].get(key, {}).get("value", [])
+        return [*(str(value).strip() for value in values), *[""] * count][:count]
+
+    labels, units, notes = texts("LABELS"), texts("UNITS"), texts("DESCRIPTIONS")
+    wired = parameters.get("FORCE_PLATFORM", {}).get("CHANNEL", {}).get("value", [])
+    free = [i for i in range(count) if i + 1 not in np.ravel(wired)]
+    emg = (
+        [i for i in free if says_emg(f"{labels[i]} {notes[i]}")]
+        or [i for i in free if name_key(units[i]) in ("v", "mv", "uv", "μv", "volt", "volts")]
+        or free
+    )
+    return [Column(labels[i] or name, units[i], i in emg) for i, name in enumerate(numbered(count))]
+
+
+def _vertical_forces(plates: Any) -> dict[str, tuple[str, Floats]]:
+    """The force along each plate's normal, since laboratories differ in which axis is up."""
+    forces = {}
+    for number, plate in enumerate(plates, 1):
+        corners = plate["corners"].T
+        normal = np.cross(corners[0] - corners[1], corners[0] - corners[3])
+        force = normal / np.linalg.norm(normal) @ plate["force"]
+        # A foot can only push, whichever way the corners are numbered.
+        sign = 1 if force.max() >= -force.min() else -1
+        forces[f"force{number}"] = (plate["unit_force"], sign * force)
+    if forces:
+        total = np.sum([force for _, force in forces.values()], axis=0)
+        forces["force"] = (forces["force1"][0], total)
+    return forces
+
+
+def _check_length(path: Path) -> None:
+    """The library reads a cut file without a word, or does not return from it."""
+    with path.open("rb") as file:
+        header = file.read(_BLOCK)
+        file.seek(max(0, header[0] - 1) * _BLOCK + 3)
+        processor = int.from_bytes(file.read(1))
+    if processor not in (_INTEL, _DEC, _MIPS) or len(header) < _BLOCK:
+        raise damaged(path, "C3D", "it has no parameter section")
+    words = np.frombuffer(header, ">u2" if processor == _MIPS else "<u2").tolist()
+    points, analogs, first, last, data_block = (words[i] for i in (1, 2, 3, 4, 8))
+    floats = words[7 if processor == _INTEL else 6] & 0x8000  # the sign of the scale
+    frame_bytes = (4 * points + analogs) * (4 if floats else 2)
+    if path.stat().st_size < (data_block - 1) * _BLOCK + (last - first + 1) * frame_bytes:
+        raise damaged(path, "C3D", "it is cut short")
