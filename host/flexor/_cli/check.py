@@ -1,0 +1,70 @@
+import json
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from flexor._cli import options
+
+if TYPE_CHECKING:
+    from flexor._quality import SignalReport
+
+log = logging.getLogger(__name__)
+
+
+def check(
+    file: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[FILE]",
+            help="A recording, or a folder of trials. Default: a board's live sensors.",
+        ),
+    ] = None,
+    rate: options.Rate = None,
+    channels: options.Channels = None,
+    bad_rows: options.BadRows = "refuse",
+    envelope: options.Envelope = False,
+    port: options.Port = None,
+    signal: options.Signal = None,
+    as_json: options.Json = False,
+) -> None:
+    """Judge the signal of a file or of live sensors. Exits 1 if a channel has a problem."""
+    if file is None:
+        if channels:
+            raise typer.BadParameter("--channels chooses from a FILE.")
+        from flexor._recorder import check_live
+
+        report = check_live(port=port, signal=signal, rate_hz=rate, envelope=envelope)
+    else:
+        if port or signal:
+            raise typer.BadParameter("Give either FILE, or --port and --signal for a board.")
+        from flexor._quality import check_dataset, check_signal
+        from flexor._recordings import read_dataset, read_description, read_recording
+
+        names = options.split(channels)
+        if file.is_dir():
+            dataset = read_dataset(file, rate_hz=rate, channels=names, bad_rows=bad_rows)
+            report = check_dataset(dataset, envelope=envelope)
+        else:
+            recording = read_recording(file, rate_hz=rate, channels=names, bad_rows=bad_rows)
+            description = read_description(file.absolute().parent.parent)
+            envelope = envelope or bool(description and description.envelope)
+            report = check_signal(recording, envelope=envelope)
+    print_report(report, as_json)
+    if not report.ok:
+        raise typer.Exit(1)
+
+
+def print_report(report: "SignalReport", as_json: bool) -> None:
+    """Print the verdict on each channel, with the remedies."""
+    for note in report.notes:
+        log.warning("%s", note)
+    if as_json:
+        print(json.dumps(report.to_json(), ensure_ascii=False))
+        return
+    for channel in report.channels:
+        ratio = "" if channel.ratio is None else f" (contraction {channel.ratio:g} times rest)"
+        print(f"{channel.name}: {', '.join(channel.problems) or 'ok'}{ratio}")
+        for remedy in channel.remedies:
+            print(f"  {remedy}")
