@@ -28,10 +28,19 @@ class TrainOptions:
     min_confidence: float = 0.0
     mains_hz: int | None = None
     envelope: bool = False
+    prior: str | None = None  # of the hybrid method: product, the default, or distance
+    combine: bool = False
+    axes: tuple[str, ...] = ()  # each is "A,B": two opposite motions
+    max_parts: int = 3  # of a motion that `combine` adds
 
     def __post_init__(self) -> None:
         if self.rule is not None:
             check_choice("rule", self.rule, ("stopping", "tracking"))
+        if self.prior is not None:
+            check_choice("prior", self.prior, ("product", "distance"))
+        if self.axes and not self.combine and self.prior != "distance":
+            raise FlexorError("--axis does nothing alone. Add --combine or --prior distance.")
+        check_range("--max-parts", self.max_parts, 2, 3)
         if self.mains_hz is not None:
             check_choice("mains frequency", self.mains_hz, (50, 60))
         if self.window_ms is not None:

@@ -1,6 +1,6 @@
 import logging
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -13,6 +13,40 @@ if TYPE_CHECKING:
 
 _log = logging.getLogger(__name__)
 
+_COMBINING = "Combined motions"
+Prior = Annotated[
+    Literal["product", "distance"] | None,
+    typer.Option(
+        "--prior", help="The prior of hybrid. Default: product.", rich_help_panel="Training"
+    ),
+]
+Combine = Annotated[
+    bool,
+    typer.Option(
+        "--combine",
+        help="Add the double and triple motions that were not recorded.",
+        rich_help_panel=_COMBINING,
+    ),
+]
+Axes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--axis",
+        metavar="A,B",
+        help="Two opposite motions whose names do not show it. May be repeated.",
+        rich_help_panel=_COMBINING,
+    ),
+]
+MaxParts = Annotated[
+    int,
+    typer.Option(
+        "--max-parts",
+        metavar="2|3",
+        help="The most motions in one combination.",
+        rich_help_panel=_COMBINING,
+    ),
+]
+
 
 def train(
     folder: options.Trials,
@@ -20,7 +54,10 @@ def train(
         Path, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")
     ],
     model: Annotated[
-        str, typer.Option("--model", metavar="NAME", help="The method: bank or iav.")
+        str,
+        typer.Option(
+            "--model", metavar="NAME", help="The method: bank, iav, zc, mlp, hybrid or wavelet."
+        ),
     ] = TrainOptions.method,
     rate: options.Rate = None,
     channels: options.Channels = None,
@@ -34,8 +71,13 @@ def train(
     threshold: options.Threshold = TrainOptions.threshold,
     max_windows: options.MaxWindows = TrainOptions.max_windows,
     min_confidence: options.MinConfidence = TrainOptions.min_confidence,
+    prior: Prior = None,
+    combine: Combine = False,
+    axis: Axes = None,
+    max_parts: MaxParts = TrainOptions.max_parts,
 ) -> None:
     """Train a model on recorded trials, and say how well it does."""
+    from flexor._quality import check_dataset
     from flexor._recordings import read_dataset
     from flexor._training import fit
     from flexor._training.trimming import trim_rest
@@ -49,6 +91,10 @@ def train(
         min_confidence=min_confidence,
         mains_hz=mains,
         envelope=envelope,
+        prior=prior,
+        combine=combine,
+        axes=tuple(axis or ()),
+        max_parts=max_parts,
     )
     dataset = read_dataset(
         folder,
@@ -60,6 +106,8 @@ def train(
     )
     dataset = trim_rest(dataset, envelope)
     trained = fit(dataset, chosen)
+    for warning in check_dataset(dataset, envelope=envelope).warnings():
+        _log.warning(warning)
     trained.save(output)
     print(
         f"Wrote {output}: {trained.method}, {len(trained.motions)} motions, "

@@ -1,10 +1,45 @@
 """The registry of methods. Each has `tables` to train it, and `twin` to run it."""
 
-from flexor._methods.bank import twin as bank
-from flexor._methods.iav import twin as iav
+from flexor._methods.bank import twin as bank_twin
+from flexor._methods.hybrid import twin as hybrid_twin
+from flexor._methods.iav import twin as iav_twin
 from flexor._methods.method import Method
+from flexor._methods.mlp import twin as mlp_twin
+from flexor._methods.wavelet import twin as wavelet_twin
+from flexor._methods.zc import twin as zc_twin
 
 METHODS = {
-    "bank": Method("flexor._methods.bank.tables", bank.Evidence, rule="tracking"),
-    "iav": Method("flexor._methods.iav.tables", iav.Evidence, rule="stopping"),
+    "bank": Method("flexor._methods.bank.tables", bank_twin.Evidence, rule="tracking"),
+    "iav": Method("flexor._methods.iav.tables", iav_twin.Evidence, rule="stopping", linear=True),
+    "zc": Method(
+        "flexor._methods.zc.tables",
+        zc_twin.Evidence,
+        rule="stopping",
+        features=zc_twin.Features,
+        window_ms=80,
+        linear=True,
+    ),
+    "mlp": Method(
+        "flexor._methods.mlp.tables",
+        mlp_twin.Evidence,
+        rule="stopping",
+        features=zc_twin.Features,
+        window_ms=80,
+    ),
+    "hybrid": Method(
+        "flexor._methods.hybrid.tables",
+        hybrid_twin.Evidence,
+        rule="stopping",
+        features=zc_twin.Features,
+        window_ms=80,
+        linear=True,
+        priors=True,
+    ),
+    "wavelet": Method(
+        "flexor._methods.wavelet.tables",
+        mlp_twin.Evidence,
+        rule="tracking",
+        features=wavelet_twin.Features,
+        window_ms=200,
+    ),
 }

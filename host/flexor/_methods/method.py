@@ -24,6 +24,7 @@ class Lesson:
     window_ms: float
     envelope: bool
     tracking: bool  # else the rule takes windows that do not overlap
+    directions: Integers | None = None  # of each motion on each axis, for the distance prior
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,8 @@ class Method:
     rule: str
     features: Callable[[Tables, int, int], Features] = BankFeatures  # tables, channels, peak
     window_ms: float = 50
+    linear: bool = False  # a combined motion is piecewise linear in its parts, else their mixture
+    priors: bool = False  # it offers the choice of `--prior`
 
     def train(self, lesson: Lesson) -> Trained:
         trained: Trained = importlib.import_module(self.trainer).train(lesson)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib.metadata import version
 
 import numpy as np
@@ -15,7 +16,9 @@ from flexor._model.model import Model, Tables, UnsoundModel, Words
 from flexor._model.scaling import choose_scaling, to_codes
 from flexor._options import TrainOptions, thousandths
 from flexor._recordings import Dataset
+from flexor._training.axes import directions, find_axes
 from flexor._training.checks import check_trainable, flat_channel
+from flexor._training.combining import combinations, with_combinations
 from flexor._training.trimming import trim_rest
 from flexor._twin.arithmetic import arithmetic_tables, as_words
 from flexor._twin.conditioning import Conditioner, Guard, conditioning_tables
@@ -38,11 +41,16 @@ def fit(dataset: Dataset, options: TrainOptions) -> Model:
     mains_hz = options.mains_hz or dataset.mains_hz
     envelope = options.envelope or dataset.envelope
     check_trainable(dataset, window_ms, mains_hz)
+    if options.prior and not method.priors:
+        raise FlexorError(f"{options.method} has no prior. Use --model hybrid, or drop --prior.")
+    recorded = dataset.motions
+    axes = find_axes(recorded, options.axes)
+    added = combinations(recorded, axes, options.max_parts) if options.combine else []
+    motions = tuple(sorted([*recorded, *added]))
 
     samples = [trial.recording.samples for trial in dataset.trials]
     scaling = choose_scaling(np.vstack(samples), envelope)
     codes = [to_codes(trial, scaling) for trial in samples]
-    motions = dataset.motions
     origin = {
         "flexor": version("flexor"),
         "trials": len(codes),
@@ -57,13 +65,17 @@ def fit(dataset: Dataset, options: TrainOptions) -> Model:
         conditioner = Conditioner(tables)
         lesson = Lesson(
             signals=[conditioner.run(trial) for trial in codes],
-            labels=[motions.index(trial.motion) for trial in dataset.trials],
-            motions=len(motions),
+            labels=[recorded.index(trial.motion) for trial in dataset.trials],
+            motions=len(recorded),
             rate_hz=dataset.rate_hz,
             window_ms=window_ms,
             envelope=envelope,
             tracking=(options.rule or method.rule) == "tracking",
         )
+        if added:
+            lesson = with_combinations(lesson, recorded, motions, method.linear)
+        if options.prior == "distance":
+            lesson = replace(lesson, directions=directions(motions, axes))
         with threadpool_limits(1):  # so that the bytes do not depend on the number of cores
             trained = method.train(lesson)
         tables |= arithmetic_tables() | trained.tables | _rule_tables(lesson, trained, options)

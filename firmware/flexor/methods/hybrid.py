@@ -1,0 +1,53 @@
+"""The likelihood of `zc`, with a prior from the network of `mlp` when that is reliable."""
+
+from array import array
+
+import micropython
+
+from ..model import Model
+from .mlp import Network
+from .zc import Evidence as Likelihood
+from .zc import Features as Features
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..pointers import ptr16, ptr32
+
+
+@micropython.viper
+def _add_prior(logits: ptr16, powers: ptr16, detours: ptr16, costs: ptr32, setup: ptr32) -> int:
+    """If the top output reaches setup[1] thousandths, add the cost of both priors.
+
+    They are the outputs to the power setup[2]/256, and the network's choice's row of `detours`.
+    """
+    motions = setup[0]
+    best = 0
+    for m in range(motions):
+        if logits[m] > logits[best]:
+            best = m
+    top = logits[best]
+    total = 0
+    for m in range(motions):
+        gap = top - logits[m]
+        if gap < 4096:
+            total += powers[gap & 255] >> (gap >> 8)
+    if total * setup[1] > 32768000:
+        return 0
+    for m in range(motions):
+        costs[m] = costs[m] + (((top - logits[m]) * setup[2]) >> 8) + detours[best * motions + m]
+    return 1
+
+
+class Evidence:
+    def __init__(self, model: Model, features: int) -> None:
+        self._likelihood = Likelihood(model, features)
+        self._network = Network(model, features)
+        self._powers = model.table("exp2", 256)
+        self._detours = model.table("detours", model.motions * model.motions)
+        reliability = model.setting("reliability", 0, 1000)
+        self._setup = array("i", (model.motions, reliability, model.setting("product_q8", 0, 256)))
+
+    def run(self, values: ptr16, costs: ptr32) -> bool:
+        familiar = self._likelihood.run(values, costs)
+        _add_prior(self._network.run(values), self._powers, self._detours, costs, self._setup)
+        return familiar

@@ -1,0 +1,110 @@
+"""The mean absolute value of each band of a db4 filter bank, classified by a network.
+
+The bank runs on the stream, so a coefficient is computed once and a window has no edges.
+"""
+
+from array import array
+
+import micropython
+from micropython import const
+
+from ..arithmetic import log2
+from ..model import Model, halfwords, need, words
+from .mlp import Evidence as Evidence
+from .window import Window
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..pointers import ptr16, ptr32
+
+_ZERO = const(0x8000)
+_LIMIT = const(1 << 17)  # a level's input is in Q5, held within ±_LIMIT and stored as _LIMIT + x
+
+
+@micropython.viper
+def _decompose(signal: ptr16, taps: ptr16, lines: ptr32, sums: ptr32, setup: ptr32) -> int:
+    """Add each band's |coefficients| to `sums`, and setup[4] words further on, their number.
+
+    `taps` alternates low-pass and high-pass, in Q13. `lines` holds each level's last 8 inputs.
+    setup[3] counts samples: a level takes every second output of the level before.
+    """
+    channels = setup[0]
+    levels = setup[2]
+    clock = setup[3]
+    i = 0
+    while i < setup[1]:
+        clock = (clock + 1) & 2047
+        for channel in range(channels):
+            x = (signal[i] - _ZERO) << 5
+            i += 1
+            band = channel * (levels + 1)
+            last = band + levels
+            tick = clock
+            while band < last:
+                if x > _LIMIT:
+                    x = _LIMIT
+                if x + _LIMIT < 0:
+                    x = 0 - _LIMIT
+                line = band << 3
+                lines[line + (tick & 7)] = x + _LIMIT
+                if tick & 1:
+                    break
+                x = 4096
+                detail = 4096
+                for k in range(8):
+                    past = lines[line + ((tick - k) & 7)] - _LIMIT
+                    x += ((taps[k + k] ^ 0x8000) - 0x8000) * past
+                    detail += ((taps[k + k + 1] ^ 0x8000) - 0x8000) * past
+                x >>= 13
+                detail >>= 13
+                if detail < 0:
+                    detail = 0 - detail
+                sums[band] = sums[band] + detail
+                sums[band + setup[4]] = sums[band + setup[4]] + 1
+                band += 1
+                tick >>= 1
+            if band == last:
+                if x < 0:
+                    x = 0 - x
+                sums[band] = sums[band] + x
+                sums[band + setup[4]] = sums[band + setup[4]] + 1
+    setup[3] = clock
+    return 0
+
+
+@micropython.viper
+def _average(totals: ptr32, means: ptr32, bands: int) -> int:
+    """Four more bits of fraction, without a product that could overflow."""
+    for band in range(bands):
+        count = totals[bands + band]
+        whole = totals[band] // count
+        means[band] = (whole << 4) + ((totals[band] - whole * count) << 4) // count
+    return 0
+
+
+class Features:
+    """For each channel, `values` holds the log MAV of each detail, then of the approximation."""
+
+    def __init__(self, model: Model) -> None:
+        channels = model.channels
+        model.setting("history", 0, 0)
+        hop = model.setting("hop", 1, 10_000)
+        levels = model.setting("levels", 1, 8)
+        self._bands = bands = channels * (levels + 1)
+        self._window = Window(model, 2 * bands)
+        need(hop * self._window.hops >= 1 << levels, "levels")
+        self._taps = model.table("wavelet", 16)
+        self._mantissas = model.table("log2", 256)
+        self._lines = array("i", [_LIMIT] * (8 * bands))
+        self._means = words(bands)
+        self._setup = array("i", (channels, hop * channels, levels, 0, bands))
+        self.values = halfwords(bands)
+
+    def run(self, signal: ptr16) -> bool:
+        window = self._window
+        _decompose(signal, self._taps, self._lines, window.newest, self._setup)
+        if not window.slide():
+            return False
+        _average(window.totals, self._means, self._bands)
+        log2(self._means, self.values, self._bands, self._mantissas)
+        return True

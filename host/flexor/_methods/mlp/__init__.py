@@ -1,0 +1,1 @@
+"""A network on IAVs and zero crossings, after Jang, Kwon, Han, Jang and Hong (1991)."""

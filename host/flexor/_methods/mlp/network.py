@@ -1,0 +1,73 @@
+"""A network with one hidden ReLU layer and a softmax output, in floating point."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexor._methods.gaussians import Floats
+from flexor._model.model import Integers
+
+_STEPS = 1200
+_BATCH = 192
+_RATE = 0.03  # Adam's, which falls to zero over the steps
+_DECAY = 5e-4
+
+
+@dataclass(frozen=True)
+class Network:
+    """logits = max(x @ hidden + hidden_bias, 0) @ output + output_bias."""
+
+    hidden: Floats
+    hidden_bias: Floats
+    output: Floats
+    output_bias: Floats
+
+    def outputs(self, x: Floats | Integers) -> Floats:
+        hidden = np.maximum(x @ self.hidden + self.hidden_bias, 0)
+        return _softmax(hidden @ self.output + self.output_bias)
+
+
+def _softmax(logits: Floats) -> Floats:
+    powers = np.exp(logits - logits.max(axis=1, keepdims=True))
+    result: Floats = powers / powers.sum(axis=1, keepdims=True)
+    return result
+
+
+def _batches(labels: Integers, random: np.random.Generator) -> NDArray[np.int64]:
+    """Every motion is drawn equally often, however long it was recorded."""
+    chances = 1 / np.bincount(labels)[labels]
+    return random.choice(len(labels), (_STEPS, _BATCH), p=chances / chances.sum())
+
+
+def fit_network(x: Floats | Integers, labels: Integers, motions: int, units: int) -> Network:
+    """Adam on cross-entropy. The result takes `x` as it is, and is the same on every run."""
+    random = np.random.default_rng(0)
+    mean, spread = x.mean(axis=0), x.std(axis=0)
+    scale = np.divide(1, spread, out=np.zeros_like(spread), where=spread > 0)
+    inputs, targets = (x - mean) * scale, np.eye(motions)[labels]
+    hidden = random.normal(0, x.shape[1] ** -0.5, (x.shape[1], units))
+    output = random.normal(0, units**-0.5, (units, motions))
+    hidden_bias, output_bias = np.zeros(units), np.zeros(motions)
+    parameters = (hidden, hidden_bias, output, output_bias)
+    moments = [np.zeros((2, *parameter.shape)) for parameter in parameters]
+    for step, batch in enumerate(_batches(labels, random), 1):
+        seen = inputs[batch]
+        active = np.maximum(seen @ hidden + hidden_bias, 0)
+        error = (_softmax(active @ output + output_bias) - targets[batch]) / _BATCH
+        blame = (error @ output.T) * (active > 0)
+        gradients = (
+            seen.T @ blame + _DECAY * hidden,
+            blame.sum(axis=0),
+            active.T @ error + _DECAY * output,
+            error.sum(axis=0),
+        )
+        rate = _RATE * (1 - step / _STEPS) * (1 - 0.99**step) ** 0.5
+        for parameter, gradient, (first, second) in zip(
+            parameters, gradients, moments, strict=True
+        ):
+            first += 0.1 * (gradient - first)
+            second += 0.01 * (gradient * gradient - second)
+            parameter -= rate * first / (np.sqrt(second) + 1e-8)
+    hidden *= scale[:, None]
+    return Network(hidden, hidden_bias - mean @ hidden, output, output_bias)

@@ -1,0 +1,55 @@
+"""IAVs, zero crossings and their Gaussians, as the board computes them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexor._methods.gaussians import Gaussians
+from flexor._methods.window import Window, blocks
+from flexor._model.model import Integers, Tables, prove
+from flexor._twin.arithmetic import TOP, log2, mantissas
+from flexor._twin.conditioning import Signal
+
+
+def _crossings(y: Integers, band: int) -> Integers:
+    """1 at each sample that completes a passage through the dead band, starting from below."""
+    outside = np.flatnonzero(np.abs(y) > band)
+    marks = np.zeros(len(y), np.int64)
+    marks[outside] = np.diff(y[outside] > 0, prepend=False)
+    return marks
+
+
+class Features:
+    """Every channel's log IAV, then the crossings, then the IAVs themselves."""
+
+    def __init__(self, tables: Tables, channels: int, peak: int) -> None:
+        self._window = Window(tables)
+        self._bands = tables.table("dead_bands", channels)
+        self._shift = tables.setting("iav_shift", 0, 30)
+        self._mantissas = mantissas(tables)
+        prove(self._window.samples, "the crossings", bits=15)
+        prove(self._window.samples * peak + 1, "an IAV")
+        self.size = 3 * channels
+        self.first = self._window.hops - 1
+
+    def run(self, signal: Signal) -> Iterator[Integers]:
+        iavs, counts = [], []
+        for column, band in zip(signal.T, self._bands, strict=True):
+            y = column.astype(np.int64)
+            iavs.append(self._window.sums(np.abs(y), len(y)))
+            counts.append(self._window.sums(_crossings(y, band), len(y)))
+        iav = np.column_stack(iavs)
+        linear = np.minimum(iav >> self._shift, TOP)
+        return blocks(np.column_stack([log2(iav, self._mantissas), *counts, linear]))
+
+
+class Evidence:
+    def __init__(self, tables: Tables, motions: int, features: int) -> None:
+        self._gaussians = Gaussians(tables, motions, features)
+        self._offsets = tables.table("offsets", motions)
+        self._gain_q10 = tables.setting("gain_q10", 0, 2047)
+
+    def run(self, values: Integers) -> tuple[Integers, NDArray[np.bool_]]:
+        distances, familiar = self._gaussians.run(values)
+        return self._offsets + distances * self._gain_q10 // 1024, familiar
