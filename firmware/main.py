@@ -1,3 +1,3 @@
-from flexor.server import serve
+import flexor
 
-serve()
+flexor.serve()

@@ -1,6 +1,7 @@
 """The two sequential rules. Both multiply likelihoods by adding costs, 256·−log₂ p.
 
-A rule's `run(costs)` returns whether it has decided, and leaves `motion` and `confidence`.
+A rule's `run(costs)` returns 32·confidence + motion, or -1 if it has not decided. The confidence
+is in thousandths. A pair would allocate.
 """
 
 import micropython
@@ -21,14 +22,16 @@ _HOPELESS = const(1 << 20)
 def _weigh(belief: ptr32, costs: ptr32, weights: ptr32, motions: int, powers: ptr16) -> int:
     """Add the costs to the belief, bring its least to 0, and set weight = 2^(15 − belief/256).
 
-    Returns 32·Σ weights + the most probable motion.
+    Their sum follows the weights. Returns 32·confidence + the most probable motion.
     """
     best = 0
+    least = 1 << 29
     for m in range(motions):
-        belief[m] = belief[m] + costs[m]
-        if belief[m] < belief[best]:
+        cost = belief[m] + costs[m]
+        belief[m] = cost
+        if cost < least:
+            least = cost
             best = m
-    least = belief[best]
     total = 0
     for m in range(motions):
         cost = belief[m] - least
@@ -40,29 +43,44 @@ def _weigh(belief: ptr32, costs: ptr32, weights: ptr32, motions: int, powers: pt
             weight = powers[cost & 255] >> (cost >> 8)
         weights[m] = weight
         total += weight
-    return (total << 5) + best
+    weights[motions] = total
+    if total < _CERTAIN:
+        total = _CERTAIN
+    return ((1000 * _CERTAIN // total) << 5) + best
+
+
+@micropython.viper
+def _clear(belief: ptr32, motions: int) -> int:
+    for m in range(motions):
+        belief[m] = 0
+    return 0
+
+
+@micropython.viper
+def _add_doubt(weights: ptr32, motions: int, share_q15: int) -> int:
+    doubt = (weights[motions] * share_q15) >> 15
+    for m in range(motions):
+        weights[m] = weights[m] + doubt
+    return 0
+
+
+@micropython.viper
+def _to_costs(logs_q8: ptr16, belief: ptr32, motions: int) -> int:
+    for m in range(motions):
+        belief[m] = 8192 - logs_q8[m]
+    return 0
 
 
 class _Rule:
     def __init__(self, model: Model) -> None:
-        self._powers = model.table("exp2", 256)
-        self._belief = words(model.motions)
-        self._weights = words(model.motions)
+        motions = model.motions
+        self._buffers = words(motions), words(motions + 1), motions, model.table("exp2", 256)
         self._windows = 0
-        self.motion = 0
-        self.confidence = 0  # in thousandths
 
     def forget(self) -> None:
+        belief, _, motions, _ = self._buffers
+        _clear(belief, motions)
         self._windows = 0
-        for m in range(len(self._belief)):
-            self._belief[m] = 0
-
-    def _update(self, costs: ptr32) -> int:
-        result = _weigh(self._belief, costs, self._weights, len(costs), self._powers)
-        total = result >> 5
-        self.motion = result & 31
-        self.confidence = 1000 * _CERTAIN // max(total, _CERTAIN)
-        return total
 
 
 class Stopping(_Rule):
@@ -73,13 +91,16 @@ class Stopping(_Rule):
         self._threshold = model.setting("threshold", 500, 1000)
         self._most = model.setting("max_windows", 1, 1000)
 
-    def run(self, costs: ptr32) -> bool:
-        self._update(costs)
-        self._windows += 1
-        if self.confidence < self._threshold and self._windows < self._most:
-            return False
-        self.forget()
-        return True
+    @micropython.native
+    def run(self, costs: ptr32) -> int:
+        belief, weights, motions, powers = self._buffers
+        verdict = _weigh(belief, costs, weights, motions, powers)
+        if verdict >> 5 < self._threshold and self._windows + 1 < self._most:
+            self._windows += 1
+            return -1
+        _clear(belief, motions)
+        self._windows = 0
+        return verdict
 
 
 class Tracking(_Rule):
@@ -91,12 +112,11 @@ class Tracking(_Rule):
         self._mantissas = model.table("log2", 256)
         self._logs_q8 = halfwords(model.motions)
 
-    def run(self, costs: ptr32) -> bool:
-        doubt = self._update(costs) * self._share_q15 >> 15
-        motions = len(costs)
-        for m in range(motions):
-            self._weights[m] += doubt
-        log2(self._weights, self._logs_q8, motions, self._mantissas)
-        for m in range(motions):
-            self._belief[m] = 8192 - self._logs_q8[m]
-        return True
+    @micropython.native
+    def run(self, costs: ptr32) -> int:
+        belief, weights, motions, powers = self._buffers
+        verdict = _weigh(belief, costs, weights, motions, powers)
+        _add_doubt(weights, motions, self._share_q15)
+        log2(weights, self._logs_q8, motions, self._mantissas)
+        _to_costs(self._logs_q8, belief, motions)
+        return verdict

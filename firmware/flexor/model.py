@@ -26,19 +26,19 @@ def need(condition: bool, what: str) -> None:
 
 
 class Model:
-    def __init__(self, file: "array[int]") -> None:
-        self.file = file
+    def __init__(self, file: "array[int] | memoryview") -> None:
         view = memoryview(file)
         need(len(file) >= _HEADER_WORDS + 2, "length")
         magic, version, text_bytes = struct.unpack_from("<4sII", file)
         need(magic == b"FLXR" and version == FORMAT, "format version")
-        self.checksum = crc32(view[:-2])
-        need(self.checksum == struct.unpack("<I", view[-2:])[0], "checksum")
+        need(crc32(view[:-2]) == struct.unpack("<I", view[-2:])[0], "checksum")
         tables_start = _HEADER_WORDS + text_bytes // 2
         description = json.loads(bytes(view[_HEADER_WORDS:tables_start]))
         self.method = description["method"]
+        self.rate_hz = description["rate_hz"]
+        self.names = description["motions"]
         self.channels = len(description["channels"])
-        self.motions = len(description["motions"])
+        self.motions = len(self.names)
         need(1 <= self.channels <= 16 and 2 <= self.motions <= 32, "channel or motion count")
         self._settings = description["settings"]
         self._directory = description["tables"]

@@ -1,29 +1,48 @@
 """The whole classifier, from a hop of ADC codes to a decision. It knows no hardware."""
 
+import micropython
 from micropython import const
 
-from .conditioning import Conditioner
+from .conditioning import Conditioner, Guard
 from .decision import Stopping, Tracking
 from .methods import METHODS
-from .model import Model, halfwords, need, words
+from .model import Model, need, words
 
-NONE = const(255)
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .pointers import ptr16
+
+NONE = const(-1)
+
+
+@micropython.viper
+def _speed(speeds: ptr16, motion: int, strength: int) -> int:
+    """Where the strength lies within the range that training saw. Rest has no range."""
+    above = strength - speeds[2 * motion]
+    span = speeds[2 * motion + 1]
+    if span == 0 or above < 0:
+        return 0
+    if above > span:
+        return 1000
+    return 1000 * above // span
 
 
 class Pipeline:
-    """Fill `codes` with a hop of frames, and call `run`. Building it checks the whole model."""
+    """Building one checks the whole model, and makes every buffer that it will use."""
 
     def __init__(self, model: Model) -> None:
-        self._hop = model.setting("hop", 1, 10_000)
-        self.codes = halfwords(self._hop * model.channels)
-        self._conditioner = Conditioner(model)
+        self.hop = model.setting("hop", 1, 10_000)
+        self._guard = Guard(model)
         need(model.method in METHODS, "method")
         method = __import__("flexor.methods." + model.method, None, None, ("Features",))
-        self._features = method.Features(model)
-        self._evidence = method.Evidence(model, len(self._features.values))
-        self._costs = words(model.motions)
+        conditioner = Conditioner(model)
+        features = method.Features(model)
+        evidence = method.Evidence(model, len(features.values))
         self._rule = Tracking(model) if model.setting("tracking", 0, 1) else Stopping(model)
-        self._stride = model.setting("stride", 1, 255)  # hops from one use of evidence to the next
+        # Bound once, and in tuples: on a Cortex-M0+ each attribute look-up costs over 2 µs.
+        self._stages = conditioner.run, Guard(model).run, features.run, evidence.run, self._rule.run
+        self._buffers = conditioner.signal, features.values, words(model.motions)
+        self._skip = model.setting("stride", 1, 255) - 1  # hops between two uses of evidence
         self._speeds = model.table("speeds", 2 * model.motions)
         self.min_confidence = model.setting("min_confidence", 0, 1000)
         self._wait = 0
@@ -32,26 +51,33 @@ class Pipeline:
         self.confidence = 0  # in thousandths, as is the speed
         self.speed = 0
 
-    def run(self) -> bool:
-        """Classify the hop in `codes`. True if there is a new decision."""
-        iav = self._conditioner.run(self.codes)
-        faulty = self._conditioner.faulty(self.codes)
-        strength = (iav + self._last_iav) // self._hop
+    @micropython.native
+    def run(self, codes: ptr16) -> bool:
+        """Classify one hop of frames. True if there is a new decision."""
+        condition, guard, extract, weigh, decide = self._stages
+        signal, values, costs = self._buffers
+        iav = condition(codes)
+        faulty = guard(codes)
+        strength = (iav + self._last_iav) // self.hop
         self._last_iav = iav
-        if not self._features.run(self._conditioner.signal):
+        if not extract(signal):
             return False
         if self._wait:
             self._wait -= 1
-            return faulty and self._abstain()
-        self._wait = self._stride - 1
-        if faulty or not self._evidence.run(self._features.values, self._costs):
+            return self._abstain() if faulty else False
+        self._wait = self._skip
+        if faulty or not weigh(values, costs):
             return self._abstain()
-        rule = self._rule
-        if not rule.run(self._costs):
+        verdict = decide(costs)
+        if verdict < 0:
             return False
-        self.confidence = rule.confidence
-        self.motion = rule.motion if rule.confidence >= self.min_confidence else NONE
-        self.speed = self._speed(strength)
+        self.confidence = confidence = verdict >> 5
+        if confidence < self.min_confidence:
+            self.motion = NONE
+            self.speed = 0
+        else:
+            self.motion = motion = verdict & 31
+            self.speed = _speed(self._speeds, motion, strength)
         return True
 
     def _abstain(self) -> bool:
@@ -59,11 +85,3 @@ class Pipeline:
         self.motion = NONE
         self.confidence = self.speed = 0
         return True
-
-    def _speed(self, strength: int) -> int:
-        """Where the strength lies within the range that training saw. Rest has no range."""
-        if self.motion == NONE:
-            return 0
-        weakest = self._speeds[2 * self.motion]
-        span = self._speeds[2 * self.motion + 1]
-        return 1000 * min(max(strength - weakest, 0), span) // span if span else 0

@@ -9,108 +9,180 @@ import machine
 from micropython import const
 
 from . import link, store
+from .controller import Controller
 from .model import FORMAT, Model, halfwords, need
 from .pipeline import Pipeline
+from .replay import Replay
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
 
 _PROTOCOL = const(1)
 
 
+def _fail(*_: object) -> None:
+    raise RuntimeError("the host's test of the outputs")
+
+
 class _Session:
-    """What the board holds for one host: a model on its way in, and a replay."""
+    """A method for each command. The draft is a model on its way in."""
 
-    def __init__(self) -> None:
+    def __init__(self, controller: Controller) -> None:
+        self._controller = controller
         self._draft = halfwords(0)
-        self._pipeline: Pipeline | None = None
-        self._filled = 0
-        self._hops = 0
+        self._replay: Replay | None = None
+        self._commands: dict[bytes, Callable[[bytes], object]] = {
+            b"H": self._hello,
+            b"B": self._begin,
+            b"W": self._write,
+            b"S": self._store,
+            b"P": self._play,
+            b"F": self._feed,
+            b"Q": self._query,
+            b"J": self._time_periods,
+            b"X": self._test_stop,
+            b"T": self._bench,
+            b"L": self._listen,
+            b"D": self._drain,
+            b"C": self._control,
+            b"R": self._prepare_reset,
+        }
 
-    def handle(self, command: bytes, data: bytes) -> bytes:
-        if command == b"F":
-            return self._feed(data)
-        if command == b"H":
-            return self._hello()
-        if command == b"B":
-            self._release()
-            self._draft = halfwords(struct.unpack("<I", data)[0] // 2)
-        elif command == b"W":
-            start = struct.unpack_from("<I", data)[0] // 2
-            part = array("H", data[4:])
-            need(start + len(part) <= len(self._draft), "offset")
-            memoryview(self._draft)[start : start + len(part)] = part
-        elif command == b"S":
-            model = Model(self._draft)
-            Pipeline(model)  # store nothing that cannot run
-            store.save(model)
-            self._release()
-        elif command == b"P":
-            self._play(struct.unpack("<h", data)[0])
-        else:
-            need(command == b"R", "command")
-        return b""
+    def _hello(self, _: bytes) -> object:
+        self._begin(bytes(4))
+        board = self._controller._board or {"name": None, "adc": (), "max_rate_hz": 0}
+        return {
+            "protocol": _PROTOCOL,
+            "format": FORMAT,
+            "model": store.checksum(),
+            "board": board["name"],
+            "adc": len(board["adc"]),
+            "max_rate_hz": board["max_rate_hz"],
+            "problem": self._controller.problem,
+        }
 
-    def _release(self) -> None:
+    def _begin(self, data: bytes) -> None:
         self._draft = halfwords(0)
-        self._pipeline = None
+        self._replay = None
         gc.collect()
+        self._draft = halfwords(struct.unpack("<I", data)[0] // 2)
 
-    def _hello(self) -> bytes:
-        self._release()
+    def _write(self, data: bytes) -> None:
+        start = struct.unpack_from("<I", data)[0] // 2
+        part = array("H", data[4:])
+        need(start + len(part) <= len(self._draft), "offset")
+        self._replay = None  # it reads the draft, and has checked only what was there
+        memoryview(self._draft)[start : start + len(part)] = part
+
+    def _store(self, data: bytes) -> None:
+        model_file = memoryview(self._draft)[: struct.unpack("<I", data)[0] // 2]
+        Pipeline(Model(model_file))  # store nothing that cannot run
+        self._controller._halt("storing a model")  # writing flash stops interrupts
         try:
-            model = store.load()
-        except (ValueError, KeyError, MemoryError):  # the host must still be able to replace it
-            model = None
-        checksum = model.checksum if model else None
-        return json.dumps({"protocol": _PROTOCOL, "format": FORMAT, "model": checksum}).encode()
+            store.save(model_file)
+        finally:
+            del model_file
+            self._begin(bytes(4))
+            self._controller._reload()
 
-    def _play(self, min_confidence: int) -> None:
-        """Start a replay through the draft, or through the stored model if there is none."""
-        self._pipeline = None
+    def _play(self, data: bytes) -> None:
+        self._replay = None
         gc.collect()
         model = Model(self._draft) if len(self._draft) else store.load()
         if model is None:
             raise ValueError("no model is stored")
-        self._pipeline = Pipeline(model)
-        if min_confidence >= 0:
-            self._pipeline.min_confidence = min_confidence
-        self._filled = self._hops = 0
+        self._replay = Replay(model, struct.unpack("<h", data)[0])
 
     def _feed(self, data: bytes) -> bytes:
-        pipeline = self._pipeline
-        if pipeline is None:
+        if self._replay is None:
             raise ValueError("no replay has started")
-        codes = memoryview(array("H", data))
-        need(len(codes) > 0 and max(codes) <= 4095, "codes")
-        hop = memoryview(pipeline.codes)
-        decisions = b""
-        while len(codes):
-            count = min(len(codes), len(hop) - self._filled)
-            hop[self._filled : self._filled + count] = codes[:count]
-            codes = codes[count:]
-            self._filled = (self._filled + count) % len(hop)
-            if self._filled == 0:
-                self._hops += 1
-                if pipeline.run():
-                    decisions += struct.pack(
-                        "<IBHH", self._hops, pipeline.motion, pipeline.confidence, pipeline.speed
-                    )
-        return decisions
+        return self._replay.feed(data)
+
+    def _query(self, _: bytes) -> object:
+        controller = self._controller
+        pipeline, sampler = controller._pipeline, controller._sampler
+        while True:  # a hop may run between any two of these lines
+            hops = controller._hops
+            decision = pipeline and (pipeline.motion, pipeline.confidence, pipeline.speed)
+            outputs = [output.velocity for output in controller._outputs.all]
+            if hops == controller._hops:
+                break
+        lost = sampler.lost_blocks() * sampler.frames if sampler else 0
+        return controller.problem, hops, lost, decision, outputs, sampler and sampler.periods_us
+
+    def _time_periods(self, data: bytes) -> object:
+        self._controller._sampler.time_periods(struct.unpack("<H", data)[0])
+        return self._controller._board["outputs"]
+
+    def _test_stop(self, data: bytes) -> object:
+        """Start a motion, and make the next decision raise."""
+        need(self._controller._pipeline is not None, "state")
+        self._controller.on_decision = _fail
+        self._controller._outputs.drive(data[0], 1000)
+        return [output.velocity for output in self._controller._outputs.all]
+
+    def _bench(self, data: bytes) -> object:
+        """The draft is a model of the given size, and then codes to time it on."""
+        from .bench import measure
+
+        size, floating = struct.unpack("<IB", data)
+        draft = memoryview(self._draft)
+        model = Model(draft[: size // 2])
+        self._controller._idle("timing a model")
+        try:
+            return measure(model, self._controller._board, draft[size // 2 :], bool(floating))
+        finally:
+            self._controller._reload()
+
+    def _listen(self, data: bytes) -> None:
+        rate_hz, channels, frames = struct.unpack("<fBB", data)
+        need(100 <= rate_hz <= self._controller._board["max_rate_hz"], "rate")
+        need(1 <= channels <= len(self._controller._board["adc"]) and frames > 0, "channels")
+        self._controller._listen(rate_hz, channels, frames)
+
+    def _drain(self, _: bytes) -> bytes:
+        return self._controller._read_block()
+
+    def _control(self, _: bytes) -> None:
+        self._controller._reload()
+
+    def _prepare_reset(self, _: bytes) -> None:
+        self._controller._halt("resetting")
+
+    def answer(self, command: bytes, data: bytes) -> bytes:
+        try:
+            result = self._commands[command](data)
+            if result is None:
+                return b"+"
+            return b"+" + (result if isinstance(result, bytes) else json.dumps(result).encode())
+        except MemoryError:
+            self._begin(bytes(4))
+            return b"M" + struct.pack("<I", gc.mem_free())
+        except Exception as error:
+            return b"-" + repr(error).encode()
 
 
-def serve() -> None:
-    """Answer the host until the link closes. Ctrl-C leaves for the REPL."""
-    session = _Session()
+def serve(controller: Controller | None = None) -> None:
+    """Run the controller and answer the host, until Ctrl-C stops both and leaves to the REPL."""
+    controller = controller or Controller()
+    session = _Session(controller)
     last_request = answer = b""
-    while request := link.receive():
-        command = request[1:2]
-        if request != last_request or command == b"H":  # a repeat means that the answer was lost
-            try:
-                answer = b"+" + session.handle(command, request[2:])
-            except MemoryError:
-                gc.collect()
-                answer = b"M" + struct.pack("<I", gc.mem_free())
-            except Exception as error:
-                answer = b"-" + repr(error).encode()
-            last_request = request
-        link.send(request[:1] + answer)
-        if command == b"R":
-            machine.reset()
+    try:
+        controller.start()
+        if controller.problem:
+            print("Flexor is idle:", controller.problem)
+        while not controller._interrupted:
+            if link.waiting() and (request := link.receive()):
+                command = request[1:2]
+                if request != last_request or command == b"H":  # else its answer was lost
+                    answer = session.answer(command, request[2:])
+                    last_request = request
+                link.send(request[:1] + answer)
+                if command == b"R":
+                    link.waiting()  # lets the answer leave
+                    machine.reset()
+    except (KeyboardInterrupt, EOFError):
+        pass
+    finally:
+        controller.stop()

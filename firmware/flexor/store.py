@@ -41,13 +41,26 @@ def load() -> Model | None:
     return Model(content)
 
 
-def save(model: Model) -> None:
+def checksum() -> int | None:
+    """The stored model's own CRC-32, which ends its file."""
+    generation, slot = _newest()
+    if not generation:
+        return None
+    with open(_SLOTS[slot], "rb") as file:
+        file.seek(-4, 2)
+        return int.from_bytes(file.read(4), "little")
+
+
+def save(model_file: memoryview) -> None:
     generation, slot = _newest()
     name = _SLOTS[1 - slot]
     number = struct.pack("<I", generation + 1)
     with open(name, "wb") as file:
-        file.write(number + struct.pack("<I", crc32(model.file, crc32(number))))
-        file.write(model.file)
+        file.write(number + struct.pack("<I", crc32(model_file, crc32(number))))
+        for start in range(
+            0, len(model_file), 512
+        ):  # in parts, so that the watchdog is fed between
+            file.write(model_file[start : start + 512])
     if hasattr(os, "sync"):
         os.sync()
     if _generation(name) != generation + 1:

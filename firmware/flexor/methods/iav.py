@@ -57,5 +57,6 @@ class Evidence:
         self._grid = model.table("grid", side * side * (model.motions + 1))
         self._novelty = model.setting("novelty", 0, 65535)
 
+    @micropython.native
     def run(self, logs_q8: ptr16, costs: ptr32) -> bool:
         return _look_up(logs_q8, self._grid, costs, self._setup) <= self._novelty

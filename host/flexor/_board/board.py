@@ -5,10 +5,14 @@ import logging
 import struct
 import time
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
+import numpy as np
+
+from flexor._board.chip import ChipStream
 from flexor._board.link import Link, Stream
-from flexor._board.serial_port import SerialStream, find_port
+from flexor._board.live import Bench, Status
+from flexor._board.serial_port import SerialStream, find_port, retry
 from flexor._board.virtual import VirtualStream
 from flexor._decisions import Decisions
 from flexor._errors import FlexorError
@@ -16,12 +20,26 @@ from flexor._files import home
 from flexor._model.model import FORMAT, Model, Words, checksum, encode
 from flexor._options import thousandths
 
+SIMULATED = ("virtual", "chip")
+
 _PROTOCOL = 1
 _CHUNK_BYTES = 1024
-_NONE = 255
-_INSTALL = "Put this release's firmware on it: see docs/boards.md."
+_MOST_CPU_PERCENT = 80  # the rest is for the link and the collector
+_INSTALL = "Run `flexor flash`."
 
 _log = logging.getLogger(__name__)
+
+
+def flash_folder(port: str) -> Path:
+    """Where `virtual` or `chip` keeps its flash."""
+    folder = home() / port
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FlexorError(
+            f"Cannot make {folder}: {error.strerror}. Set FLEXOR_HOME to a writable folder."
+        ) from None
+    return folder
 
 
 class Board:
@@ -32,7 +50,9 @@ class Board:
 
     def __init__(self, port: str | None = None, *, _flash: Path | None = None) -> None:
         self._chosen = port
-        self._flash = _flash  # the virtual board's, where it is not the one in FLEXOR_HOME
+        self._flash = _flash  # a simulated board's, where it is not the one in FLEXOR_HOME
+        self._sent_bytes = 0
+        self._signal: Words | None = None
         self._connect()
 
     def __enter__(self) -> Self:
@@ -51,28 +71,86 @@ class Board:
                 "This model was not recorded on the board: its recordings were not ADC codes. "
                 "Live sensors will give other levels, so train again on the board's own."
             )
-        self._send(model)
-        self._request(b"S")
+        self._check_inputs(len(model.channels), model.rate_hz)
+        load = self._bench(model, hops=6, floating=False).cpu_percent
+        if load > _MOST_CPU_PERCENT:
+            raise FlexorError(
+                f"The model needs {load:.0f} % of the board's processor, and may have "
+                f"{_MOST_CPU_PERCENT} %. Train with fewer channels or at a lower rate."
+            )
+        self._request(b"S", struct.pack("<I", len(encode(model))))  # the bench left it on the board
         if not self.holds(model):
             raise FlexorError(f"The board on {self.port} did not keep the model. Upload it again.")
 
     def holds(self, model: Model) -> bool:
         """Whether this is the model in the board's flash."""
-        return self._hello() == checksum(model)
+        return bool(self._hello()["model"] == checksum(model))
 
     def reset(self) -> None:
         """Restart the board, and wait for it to return."""
         self._request(b"R")
         self.close()
-        # A real port vanishes for a moment, and may return under another name.
-        deadline = time.monotonic() + (0 if self.port in ("virtual", "chip") else 10)
-        while time.monotonic() < deadline:
-            time.sleep(0.5)
-            try:
-                return self._connect()
-            except FlexorError:
-                continue
-        return self._connect()
+        if self.port in SIMULATED:
+            self._connect()
+        else:
+            time.sleep(1)
+            retry(self._connect)
+
+    def bench(self, model: Model) -> Bench:
+        """Time a model on the board, without storing it."""
+        self._check_inputs(len(model.channels), model.rate_hz)
+        return self._bench(model, hops=24, floating=True)
+
+    def _bench(self, model: Model, hops: int, floating: bool) -> Bench:
+        content, hop = encode(model), model._tables.settings["hop"]
+        noise = np.random.default_rng(0).integers(1900, 2200, hops * hop * len(model.channels))
+        self._send(content + noise.astype("<u2").tobytes())
+        times = json.loads(self._request(b"T", struct.pack("<IB", len(content), floating)))
+        busy_us = (times["hop_us"] / hop + times["sampler_us"]) * model.rate_hz
+        return Bench(cpu_percent=round(busy_us / 10_000, 2), **times)
+
+    def _check_inputs(self, channels: int, rate_hz: float) -> None:
+        board = self._hello()
+        if not board["adc"]:
+            raise FlexorError(f"The board on {self.port} has no profile. {_INSTALL}")
+        if channels > board["adc"] or rate_hz > board["max_rate_hz"]:
+            raise FlexorError(
+                f"This needs {channels} channels at {rate_hz:g} Hz, and the {board['board']} has "
+                f"{board['adc']} at up to {board['max_rate_hz']} Hz. Use fewer, or a lower rate."
+            )
+
+    def _play(self, signal: Words) -> None:
+        """Restart the board with a signal looping in its ADC pins."""
+        if self.port not in SIMULATED:
+            raise FlexorError("Only `virtual` and `chip` can play a signal. Leave out --signal.")
+        self._signal = signal
+        self.reset()
+
+    def _status(self) -> Status:
+        problem, hops, lost, decision, velocities, periods = json.loads(self._request(b"Q"))
+        decision = decision and tuple(decision)
+        return Status(problem, hops, lost, decision, tuple(velocities), tuple(periods or [0] * 4))
+
+    def _time_periods(self, count: int) -> list[dict[str, Any]]:
+        """Start to time the sampler, and return the profile's outputs."""
+        return list(json.loads(self._request(b"J", struct.pack("<H", count))))
+
+    def _provoke_fault(self, motion: int) -> list[int]:
+        """Start a motion and return the outputs' velocities. The next decision then raises."""
+        return list(json.loads(self._request(b"X", bytes([motion]))))
+
+    def _capture(self, rate_hz: float, channels: int, count: int) -> Words:
+        """Read the sensors. Control rests meanwhile."""
+        self._check_inputs(channels, rate_hz)
+        self._request(b"L", struct.pack("<fBB", rate_hz, channels, min(int(rate_hz / 20), 255)))
+        data = b""
+        while len(data) < 2 * channels * count:
+            data += self._request(b"D")
+        lost = self._status().lost_samples
+        self._request(b"C")
+        if lost:
+            raise FlexorError(f"The link lost {lost} samples. Use a lower rate or fewer channels.")
+        return np.frombuffer(data, "<u2").reshape(-1, channels)[:count]
 
     def _replay(
         self, model: Model, codes: Words, *, stored: bool, min_confidence: float | None = None
@@ -81,15 +159,15 @@ class Board:
         if stored:
             self._hello()
         else:
-            self._send(model)
+            self._send(encode(model))
         least = -1 if min_confidence is None else thousandths(min_confidence)
         self._request(b"P", struct.pack("<h", least))
         data, hop = codes.astype("<u2").tobytes(), model._tables.settings["hop"]
         rows = []
         for start in range(0, len(data), _CHUNK_BYTES):
             answer = self._request(b"F", data[start : start + _CHUNK_BYTES])
-            for hops, motion, confidence, speed in struct.iter_unpack("<IBHH", answer):
-                rows.append((hops * hop, -1 if motion == _NONE else motion, confidence, speed))
+            for hops, motion, confidence, speed in struct.iter_unpack("<IbHH", answer):
+                rows.append((hops * hop, motion, confidence, speed))
         return Decisions._from_rows(model.motions, rows)
 
     def _connect(self) -> None:
@@ -101,19 +179,18 @@ class Board:
             self.close()
             raise
 
-    def _hello(self) -> int | None:
-        """Check the versions, and return the stored model's checksum."""
+    def _hello(self) -> Any:
+        """Check the versions, and return what the board says of itself."""
         status = json.loads(self._request(b"H"))
         if (status["protocol"], status["format"]) != (_PROTOCOL, FORMAT):
             raise FlexorError(
                 f"The board on {self.port} has protocol {status['protocol']} and model format "
                 f"{status['format']}; this Flexor has {_PROTOCOL} and {FORMAT}. {_INSTALL}"
             )
-        stored: int | None = status["model"]
-        return stored
+        return status
 
-    def _send(self, model: Model) -> None:
-        content = encode(model)
+    def _send(self, content: bytes) -> None:
+        self._sent_bytes = len(content)
         self._request(b"B", struct.pack("<I", len(content)))
         for start in range(0, len(content), _CHUNK_BYTES):
             self._request(b"W", struct.pack("<I", start) + content[start : start + _CHUNK_BYTES])
@@ -130,8 +207,9 @@ class Board:
             ) from None
         if status == b"M":
             raise FlexorError(
-                f"The model does not fit the {int.from_bytes(answer, 'little')} bytes that are "
-                "free on the board. Train with fewer channels or motions."
+                f"The board ran out of memory. It has {int.from_bytes(answer, 'little')} bytes "
+                f"free, and loading this model takes about {2 * self._sent_bytes}. "
+                "Train with fewer channels or motions."
             )
         if status != b"+":
             raise FlexorError(
@@ -141,10 +219,7 @@ class Board:
         return answer
 
     def _open(self) -> Stream:
-        if self.port == "virtual":
-            return VirtualStream(self._flash or home() / "virtual")
-        if self.port == "chip":
-            from flexor._board.chip import open_chip
-
-            return open_chip()
-        return SerialStream(self.port)
+        if self.port not in SIMULATED:
+            return SerialStream(self.port)
+        kind = VirtualStream if self.port == "virtual" else ChipStream
+        return kind(self._flash or flash_folder(self.port), self._signal)

@@ -1,6 +1,9 @@
 """A real board's serial port."""
 
 import errno
+import time
+from collections.abc import Callable
+from typing import TypeVar
 
 import serial
 from serial.tools import list_ports
@@ -8,6 +11,21 @@ from serial.tools import list_ports
 from flexor._errors import FlexorError
 
 _MICROPYTHON_USB = {(0x2E8A, 0x0005), (0xF055, 0x9800), (0xF055, 0x9801), (0xF055, 0x9802)}
+
+
+_Result = TypeVar("_Result")
+_PATIENCE_S = 10
+
+
+def retry(attempt: Callable[[], _Result]) -> _Result:
+    """After a reset a port vanishes for a moment, and may return under another name."""
+    deadline = time.monotonic() + _PATIENCE_S
+    while time.monotonic() < deadline:
+        try:
+            return attempt()
+        except FlexorError:
+            time.sleep(0.5)
+    return attempt()
 
 
 def find_port() -> str:

@@ -5,6 +5,7 @@ import functools
 import importlib.util
 import os
 import queue
+import re
 import shutil
 import subprocess
 import sys
@@ -12,10 +13,13 @@ import tempfile
 import threading
 from pathlib import Path
 
+from flexor._board.compiler import sources
+from flexor._board.profile import SETTINGS_FILE, load_profile, virtual_settings
 from flexor._errors import FlexorError
-from flexor._files import bundled
+from flexor._files import bundled, write_atomically
+from flexor._model.model import Words
 
-_VIPER = "@micropython.viper"
+_EMITTERS = re.compile(r"@micropython\.(viper|native)")
 
 
 def micropython() -> list[str]:
@@ -32,37 +36,36 @@ def micropython() -> list[str]:
 
 @functools.cache
 def _has_native_emitter() -> bool:
-    probe = f"import micropython\n{_VIPER}\ndef f() -> int:\n return 42\nprint(f())"
+    probe = "import micropython\n@micropython.viper\ndef f() -> int:\n return 42\nprint(f())"
     return b"42" in subprocess.run([*micropython(), "-c", probe], capture_output=True).stdout
 
 
 def install(folder: Path) -> None:
     """Lay out the firmware. Without a native emitter the same kernels run as bytecode."""
     native = os.environ.get("FLEXOR_NATIVE") != "0" and _has_native_emitter()
-    firmware = bundled("firmware")
-    for source in [firmware / "main.py", *firmware.glob("flexor/**/*.py")]:
-        target = folder / source.relative_to(firmware)
+    for name, source in sources().items():
+        target = folder / name
         target.parent.mkdir(parents=True, exist_ok=True)
         text = source.read_text("utf-8")
-        target.write_text(text if native else text.replace(_VIPER, ""), "utf-8")
-    shutil.copytree(firmware / "virtual", folder, dirs_exist_ok=True)
+        target.write_text(text if native else _EMITTERS.sub("", text), "utf-8")
+    shutil.copytree(bundled("firmware") / "virtual", folder, dirs_exist_ok=True)
 
 
 class VirtualStream:
     """The board's flash is a folder, and its serial port a pair of pipes."""
 
-    def __init__(self, flash: Path) -> None:
-        command = micropython()
-        try:
-            flash.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise FlexorError(
-                f"Cannot make {flash}: {error.strerror}. Set FLEXOR_HOME to a writable folder."
-            ) from None
+    def __init__(self, flash: Path, signal: Words | None = None) -> None:
+        command = [*micropython(), "-X", "heapsize=8M"]
+        if not (flash / SETTINGS_FILE).exists():
+            write_atomically(flash / SETTINGS_FILE, virtual_settings(load_profile("pico")))
         self._code = tempfile.TemporaryDirectory(prefix="flexor-")
         install(Path(self._code.name))
+        command.append(str(Path(self._code.name, "boot.py")))
+        for channel, column in enumerate(() if signal is None else signal.T):
+            command.append(str(Path(self._code.name, f"adc{channel}")))
+            column.tofile(command[-1])
         self._process = subprocess.Popen(
-            [*command, "-X", "heapsize=8M", str(Path(self._code.name, "boot.py"))],
+            command,
             cwd=flash,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,

@@ -12,7 +12,7 @@ def as_words(values: ArrayLike) -> Words:
     """Round to 16-bit words, with negative values in two's complement."""
     rounded = np.rint(np.asarray(values, float)).astype(np.int64).ravel()
     need(((rounded >= -32768) & (rounded <= 65535)).all(), "a table entry")
-    return (rounded & 0xFFFF).astype(np.uint16)
+    return np.asarray(rounded & 0xFFFF, np.uint16)
 
 
 def signed(words: Integers) -> Integers:

@@ -54,7 +54,7 @@ class Conditioner:
         u, v = np.abs(responses).sum(axis=(0, 2)) + 2  # 2 covers the tail, and the floor
         prove(8192 * max(u, v), "the notch's state", bits=29)
         prove(8192 * u + self._g * (MAX_CODE + u) + self._f * max(u, v), "the notch's update")
-        return math.ceil(u)
+        return int(u) + 1
 
     def run(self, codes: Words) -> Signal:
         signal = np.empty(codes.shape, np.int32)

@@ -1,6 +1,6 @@
 """The log IAV of each filter of a bank, over each of a few windows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -47,6 +47,19 @@ def feature_tables(bank: Bank, channels: int) -> Tables:
     )
 
 
+def hop_iavs(signal: Signal, filters: Sequence[Sequence[Tap]], hop: int) -> Integers:
+    """Each filter's IAV over each whole hop."""
+    hops = len(signal) // hop
+    length = hops * hop
+    iavs = np.empty((hops, len(filters)), np.int64)
+    for column, taps in enumerate(filters):
+        output = np.zeros(length, np.int32)
+        for channel, lag, gain in taps:
+            output[lag:] += gain * signal[: max(length - lag, 0), channel]
+        iavs[:, column] = np.abs(output).reshape(hops, hop).sum(axis=1)
+    return iavs
+
+
 class Features:
     def __init__(self, tables: Tables, channels: int, peak: int) -> None:
         self._hop = tables.setting("hop", 1, 10_000)
@@ -59,7 +72,7 @@ class Features:
         while len(words):
             end = 1 + 2 * int(words[0])
             frames, sources = np.divmod(words[1:end:2], channels)
-            need(end <= len(words) and (frames <= history).all(), "a filter's tap")
+            need(1 < end <= len(words) and (frames <= history).all(), "a filter's tap")
             gains = signed(words[2:end:2])
             prove(float(np.abs(gains).sum()) * peak * self._hop * windows[-1] + 1, "an IAV")
             taps = zip(sources.tolist(), (history - frames).tolist(), gains.tolist(), strict=True)
@@ -76,15 +89,8 @@ class Features:
 
     def _totals(self, signal: Signal) -> Integers:
         """Each filter's IAV from the start to the end of each hop, after a row of zeros."""
-        hops = len(signal) // self._hop
-        length = hops * self._hop
-        totals = np.zeros((hops + 1, len(self._filters)), np.int64)
-        for column, taps in enumerate(self._filters):
-            output = np.zeros(length, np.int32)
-            for channel, lag, gain in taps:
-                output[lag:] += gain * signal[: max(length - lag, 0), channel]
-            totals[1:, column] = np.abs(output).reshape(hops, self._hop).sum(axis=1).cumsum()
-        return totals
+        iavs = hop_iavs(signal, self._filters, self._hop)
+        return np.vstack([np.zeros((1, len(self._filters)), np.int64), iavs.cumsum(axis=0)])
 
     def _logs_q8(self, totals: Integers, hops: Integers) -> Integers:
         """The features at the end of these hops. A window that is still filling is scaled up."""

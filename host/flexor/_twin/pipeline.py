@@ -46,7 +46,7 @@ class Pipeline:
         """Decide on a recording from its start. `min_confidence` is in thousandths."""
         least = self._min_confidence if min_confidence is None else min_confidence
         signal = self._conditioner.run(codes)
-        faulty = self._guard.run(codes).any(axis=1)
+        faulty = np.count_nonzero(self._guard.run(codes), axis=1).tolist()
         strength = strengths(signal, self._hop).tolist()
         rows = []
         self._rule.forget()

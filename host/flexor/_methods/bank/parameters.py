@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from flexor._twin.features import Bank as Bank
-from flexor._twin.features import Tap as Tap
+from flexor._twin.features import Bank
 
 Floats = NDArray[np.float64]
 
@@ -21,7 +20,7 @@ class Layer:
 
 @dataclass(frozen=True)
 class Parameters:
-    """With z = projection(features), Gaussian g is at the distance d = |whitening[g](z)|².
+    """With z = projection(the short window's features), Gaussian g is at the distance d = |whitening[g](z)|².
 
     A motion's score is the largest offsets[g] − d/2 of its Gaussians, times `power`, plus the
     network's output for it. The signal is unlike every motion when the least d exceeds `novelty`.
@@ -32,6 +31,6 @@ class Parameters:
     whitening: tuple[Layer, ...]  # the same number for each motion, in the motions' order
     offsets: Floats
     power: float
-    network: tuple[Layer, ...]  # on the features; a ReLU between layers; may be empty
+    network: tuple[Layer, ...]  # on the features; a ReLU between layers
     novelty: float
     mixing: float  # the tracking rule's share of a uniform distribution, each hop

@@ -1,19 +1,17 @@
 """Turns the floating-point parameters into the board's layers."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from flexor._methods.bank.fit import fit
 from flexor._methods.bank.parameters import Layer
-from flexor._methods.bank.twin import FAR, MIDDLE
+from flexor._methods.bank.twin import FAR
+from flexor._methods.gaussians import BITS_Q8, MIDDLE
 from flexor._methods.method import Lesson, Trained
 from flexor._model.model import Tables, Words
 from flexor._twin.arithmetic import as_words, layer_words
 from flexor._twin.features import feature_tables
-
-_BITS_Q8 = 256 / math.log(2)  # in one nat
 
 
 class _Format(NamedTuple):
@@ -24,7 +22,7 @@ class _Format(NamedTuple):
     typical: float
 
 
-_FEATURE = _Format(0, _BITS_Q8, 11 * 256)
+_FEATURE = _Format(0, BITS_Q8, 11 * 256)
 _SIGNED = _Format(MIDDLE, 256, MIDDLE)
 _HIDDEN = _Format(0, 256, 0)
 
@@ -36,16 +34,9 @@ def _words(layer: Layer, source: _Format, result: _Format) -> Words:
 
 
 def train(lesson: Lesson) -> Trained:
-    fitted = fit(
-        lesson.signals,
-        lesson.labels,
-        motions=lesson.motions,
-        rate_hz=lesson.rate_hz,
-        window_ms=lesson.window_ms,
-        envelope=lesson.envelope,
-    )
+    fitted = fit(lesson)
     # The fit weighs one hop. A rule that skips overlapping windows takes a window's worth at once.
-    weight = _BITS_Q8 * (1 if lesson.tracking else fitted.bank.windows[0])
+    weight = BITS_Q8 * (1 if lesson.tracking else fitted.bank.windows[0])
     offsets = weight * fitted.power * (fitted.offsets.max() - fitted.offsets)
     words = {
         "projection": _words(fitted.projection, _FEATURE, _SIGNED),

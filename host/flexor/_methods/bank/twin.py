@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from flexor._methods.gaussians import MIDDLE
 from flexor._model.model import Integers, Tables, need, prove
 from flexor._twin.arithmetic import TOP, Layer
 
-MIDDLE = 16384  # a layer's signed result is stored as MIDDLE + 256·value
 FAR = 1 << 20  # distances stop here, so that distance × gain stays within 31 bits
 
 
@@ -20,10 +20,10 @@ class Evidence:
         need(self._whitening.size == motions * gaussians * dimensions, "the table whitening")
         self._offsets = tables.table("offsets", motions * gaussians).reshape(motions, gaussians)
         self._network = []
-        for index in range(tables.setting("layers", 0, 8)):
+        for index in range(tables.setting("layers", 1, 8)):
             self._network.append(Layer(tables, f"layer{index}", features))
             features = self._network[-1].size
-        need(not self._network or features == motions, "the network's last layer")
+        need(features == motions, "the network's last layer")
         self._gain_q10 = tables.setting("gain_q10", 0, 2047)
         self._novelty = tables.setting("novelty", 0, FAR)
         prove(dimensions * MIDDLE**2 // 256, "a distance")
@@ -32,9 +32,8 @@ class Evidence:
         errors = self._whitening.run(self._projection.run(values)) - MIDDLE
         distances = np.minimum((errors**2 // 256).reshape(self._shape).sum(axis=3), FAR)
         costs = (self._offsets + distances * self._gain_q10 // 1024).min(axis=2) + TOP
-        if self._network:
-            logits = values
-            for layer in self._network:
-                logits = layer.run(logits)
-            costs -= logits
+        logits = values
+        for layer in self._network:
+            logits = layer.run(logits)
+        costs -= logits
         return costs, distances.min(axis=(1, 2)) <= self._novelty

@@ -18,7 +18,7 @@ _LEAST_VARIANCE = 1e-4  # keeps a motion with very few windows from becoming a s
 
 def window_iavs(signal: Signal, window: int, step: int) -> Floats:
     totals = np.vstack([np.zeros((1, 2)), np.abs(signal).cumsum(axis=0)])
-    return (totals[window:] - totals[:-window])[::step]
+    return np.asarray(totals[window:] - totals[:-window])[::step]
 
 
 def _coordinates(x: Floats, mean: Floats) -> Floats:

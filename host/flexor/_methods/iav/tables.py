@@ -1,5 +1,7 @@
 """Tabulates the paper's log-likelihoods over a grid of (log x₁, log x₂)."""
 
+import math
+
 import numpy as np
 
 from flexor._errors import FlexorError
@@ -12,6 +14,7 @@ from flexor._twin.features import Bank, Tap, feature_tables
 _SIDE = 44  # seven motions then fit 32 KiB
 _MARGIN_Q8 = (128, 384)  # the grid reaches half an octave below training, and 1.5 above
 _FARTHEST = 4095  # distances are stored in Q4
+_LONGEST_HOP_MS = 50  # so that a dead channel stops the outputs within 100 ms
 _MIXING = 0.04
 
 
@@ -21,7 +24,9 @@ def train(lesson: Lesson) -> Trained:
             f"The iav method takes two channels, not {channels}. "
             "Choose two with --channels A,B, or use --model bank."
         )
-    window = round(lesson.window_ms * lesson.rate_hz / 1000)
+    hops = math.ceil(lesson.window_ms / _LONGEST_HOP_MS)
+    hop = round(lesson.window_ms * lesson.rate_hz / 1000) // hops
+    window = hops * hop
     iavs = [window_iavs(signal, window, max(window // 5, 1)) for signal in lesson.signals]
     seen = np.vstack(iavs)
     labels = np.repeat(lesson.labels, [len(x) for x in iavs])
@@ -45,5 +50,5 @@ def train(lesson: Lesson) -> Trained:
             "grid": as_words(np.dstack([costs, 16 * np.minimum(nearest, _FARTHEST)])),
         },
     )
-    bank = Bank(((Tap(0, 0, 1),), (Tap(1, 0, 1),)), window, (1,))
-    return Trained(tables | feature_tables(bank, channels), 1, _MIXING)
+    bank = Bank(((Tap(0, 0, 1),), (Tap(1, 0, 1),)), hop, (hops,))
+    return Trained(tables | feature_tables(bank, channels), hops, _MIXING)

@@ -1,34 +1,22 @@
-"""The hardware-in-the-loop suite: does the board do what the twin says it will?"""
+"""Runs the checks in order, and makes those that replay a signal."""
 
-from dataclasses import dataclass
 from itertools import zip_longest
-from xml.etree import ElementTree
+
+import numpy as np
 
 from flexor._board import Board
+from flexor._board.board import SIMULATED
 from flexor._decisions import Decisions
 from flexor._evaluation import join_trials, measure
+from flexor._hil.live import live_checks
+from flexor._hil.report import HilCheck, HilReport
 from flexor._model.model import Model, Words
 from flexor._prediction import model_codes
 from flexor._recordings import Dataset
 from flexor._simulation import hostile_codes
 from flexor._twin.pipeline import Pipeline
 
-
-@dataclass(frozen=True)
-class HilCheck:
-    name: str
-    ok: bool
-    detail: str
-
-
-@dataclass(frozen=True)
-class HilReport:
-    checks: tuple[HilCheck, ...]
-    accuracy_percent: float  # of the board's decisions on the recordings
-
-    @property
-    def ok(self) -> bool:
-        return all(check.ok for check in self.checks)
+_PLAYED_SECONDS = 0.3  # of each motion
 
 
 def hil(model: Model, dataset: Dataset, board: Board) -> HilReport:
@@ -42,10 +30,25 @@ def hil(model: Model, dataset: Dataset, board: Board) -> HilReport:
         _compare("recordings", model, codes, decisions),
         _compare("hostile signals", model, hostile, board._replay(model, hostile, stored=True)),
     ]
-    board.reset()
+    signal = _medley(model, dataset) if board.port in SIMULATED else None
+    if signal is None:
+        board.reset()
+    else:
+        board._play(signal)
     kept = board.holds(model)
     checks.append(HilCheck("reset", kept, f"the model is {'still there' if kept else 'gone'}"))
-    return HilReport(tuple(checks), 100 - measure(stream, decisions).error_percent)
+    checks += live_checks(model, board, signal)
+    board.reset()  # out of the fault that the last check provoked
+    error_percent = measure([(stream, decisions)], model.rate_hz).error_percent
+    return HilReport(tuple(checks), 100 - error_percent)
+
+
+def _medley(model: Model, dataset: Dataset) -> Words:
+    """The middle of one trial of each motion."""
+    count = round(_PLAYED_SECONDS * model.rate_hz)
+    trials = {trial.motion: trial.recording for trial in dataset.trials}
+    codes = [model_codes(model, recording) for recording in trials.values()]
+    return np.vstack([part[max(len(part) - count, 0) // 2 :][:count] for part in codes])
 
 
 def _compare(name: str, model: Model, codes: Words, on_board: Decisions) -> HilCheck:
@@ -67,19 +70,3 @@ def _describe(row: tuple[int, str, float, float] | None) -> str:
     if row is None:
         return "nothing"
     return "{1} at sample {0} (confidence {2:.3f}, speed {3:.3f})".format(*row)
-
-
-def junit(report: HilReport) -> bytes:
-    """The checks as JUnit XML, for a CI server."""
-    checks = report.checks
-    failures = sum(not check.ok for check in checks)
-    suite = ElementTree.Element(
-        "testsuite", name="flexor hil", tests=str(len(checks)), failures=str(failures)
-    )
-    for check in checks:
-        case = ElementTree.SubElement(suite, "testcase", classname="hil", name=check.name)
-        if not check.ok:
-            ElementTree.SubElement(case, "failure", message=check.detail)
-        ElementTree.SubElement(case, "system-out").text = check.detail
-    document: bytes = ElementTree.tostring(suite, encoding="utf-8", xml_declaration=True)
-    return document

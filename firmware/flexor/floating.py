@@ -1,0 +1,147 @@
+"""The same pipeline as one would first write it: plain MicroPython, in floating point.
+
+Only `bench` uses it, as a yardstick. It has no guard, speed or outputs, which flatters it a little.
+"""
+
+import math
+from array import array
+
+from .model import Model
+
+_NATS = math.log(2) / 256  # in one unit of a cost or a feature
+
+
+def _signed(word: int) -> int:
+    return (word ^ 0x8000) - 0x8000
+
+
+class _Layer:
+    def __init__(self, rows: memoryview) -> None:
+        self._rows = []
+        while len(rows):
+            unit = 0.5 ** rows[1]
+            weights = array("f", [_signed(word) * unit for word in rows[4 : 4 + rows[0]]])
+            self._rows.append(((_signed(rows[2]) * 65536 + rows[3]) * unit, weights))
+            rows = rows[4 + rows[0] :]
+
+    def run(self, x: list[float]) -> list[float]:
+        y = []
+        for total, weights in self._rows:
+            for i in range(len(weights)):
+                total += weights[i] * x[i]
+            y.append(max(total, 0.0))
+        return y
+
+
+class _Bank:
+    def __init__(self, model: Model) -> None:
+        self._projection = _Layer(model.table("projection"))
+        self._whitening = _Layer(model.table("whitening"))
+        layers = range(model.setting("layers", 0, 8))
+        self._network = [_Layer(model.table("layer" + str(i))) for i in layers]
+        self._offsets = model.table("offsets")
+        self._gaussians = model.setting("gaussians", 1, 16)
+        self._gain = model.setting("gain_q10", 0, 2047) / 1024 / 256
+
+    def run(self, x: list[float]) -> list[float]:
+        z = self._projection.run(x)
+        errors = self._whitening.run(z)
+        costs = []
+        for g, offset in enumerate(self._offsets):
+            distance = sum((e - 16384) ** 2 for e in errors[g * len(z) : (g + 1) * len(z)])
+            costs.append(offset + self._gain * distance)
+        costs = [min(costs[g : g + self._gaussians]) for g in range(0, len(costs), self._gaussians)]
+        for layer in self._network:
+            x = layer.run(x)
+        return [costs[m] - x[m] for m in range(len(costs))]
+
+
+class _Iav:
+    """It reads the table too, which is quicker than the paper's formulas."""
+
+    def __init__(self, model: Model) -> None:
+        self._grid = model.table("grid")
+        self._axes = model.table("axes")
+        self._side = model.setting("grid_side", 2, 255)
+        self._motions = model.motions
+
+    def run(self, x: list[float]) -> list[float]:
+        axes, grid, last = self._axes, self._grid, self._side - 1.001
+        row = min(max((x[0] - axes[0]) * axes[1] / 65536, 0), last)
+        column = min(max((x[1] - axes[2]) * axes[3] / 65536, 0), last)
+        right = self._motions + 1
+        down = right * self._side
+        first = int(row) * down + int(column) * right
+        row, column = row % 1, column % 1
+        return [
+            (grid[at] * (1 - column) + grid[at + right] * column) * (1 - row)
+            + (grid[at + down] * (1 - column) + grid[at + down + right] * column) * row
+            for at in range(first, first + self._motions)
+        ]
+
+
+EVIDENCE: "dict[str, type[_Bank | _Iav]]" = {"bank": _Bank, "iav": _Iav}
+
+
+class FloatingPipeline:
+    def __init__(self, model: Model) -> None:
+        self._channels = model.channels
+        shift = model.setting("dc_shift", 0, 12)
+        self._leak = 0.5**shift if shift else 0.0
+        self._f = model.setting("notch_f_q13", 0, 16383) / 8192
+        self._g = model.setting("notch_g_q13", 0, 16383) / 8192
+        self._states = [(2048.0 if shift else 0.0, 0.0, 0.0)] * model.channels
+        self._history = [0.0] * (model.setting("history", 0, 255) * model.channels)
+        self._filters = []
+        taps = model.table("filters")
+        while len(taps):
+            end = 1 + 2 * taps[0]
+            self._filters.append([(taps[i], float(_signed(taps[i + 1]))) for i in range(1, end, 2)])
+            taps = taps[end:]
+        self._windows = model.table("windows")
+        self._iavs = [[0.0] * self._windows[-1] for _ in self._filters]
+        self._evidence = EVIDENCE[model.method](model)
+        self._tracking = model.setting("tracking", 0, 1)
+        self._share = model.setting("share_q15", 1, 16384) / 32768 if self._tracking else 0.0
+        self._threshold = 2 if self._tracking else model.setting("threshold", 500, 1000) / 1000
+        self._posterior = [1.0] * model.motions
+
+    def run(self, codes: memoryview) -> int:
+        """The most probable motion after one more hop."""
+        signal = self._history + self._condition(codes)
+        self._history = signal[len(codes) :]
+        for i, taps in enumerate(self._filters):
+            total = 0.0
+            for frame in range(0, len(codes), self._channels):
+                y = 0.0
+                for offset, gain in taps:
+                    y += gain * signal[frame + offset]
+                total += abs(y)
+            self._iavs[i] = self._iavs[i][1:] + [total]
+        logs = [math.log(1 + sum(x[-w:])) / _NATS for w in self._windows for x in self._iavs]
+        costs = self._evidence.run(logs)
+        least = min(costs)
+        weights = [
+            (p + self._share) * math.exp((least - costs[m]) * _NATS) + 1e-30
+            for m, p in enumerate(self._posterior)
+        ]
+        total, best = sum(weights), max(weights)
+        decided = best >= self._threshold * total
+        self._posterior = [1.0 if decided else weight / total for weight in weights]
+        return weights.index(best)
+
+    def _condition(self, codes: memoryview) -> list[float]:
+        signal = [0.0] * len(codes)
+        leak, f, g = self._leak, self._f, self._g
+        for channel in range(self._channels):
+            level, u, v = self._states[channel]
+            for i in range(channel, len(codes), self._channels):
+                level += leak * (codes[i] - level)
+                y = codes[i] - level
+                if f:
+                    y -= u
+                    v += f * u
+                    u += g * y - f * v
+                signal[i] = y
+            self._states[channel] = level, u, v
+        return signal

@@ -1,0 +1,26 @@
+"""Where each public name comes from."""
+
+from flexor._board import Board as Board
+from flexor._board.flash import flash as flash
+from flexor._board.live import Bench as Bench
+from flexor._decisions import Decisions as Decisions
+from flexor._errors import FlexorError as FlexorError
+from flexor._evaluation import Evaluation as Evaluation
+from flexor._evaluation import evaluate as evaluate
+from flexor._hil import HilReport as HilReport
+from flexor._hil import hil as hil
+from flexor._model.file import load_model as load_model
+from flexor._model.model import Model as Model
+from flexor._options import TrainOptions as TrainOptions
+from flexor._prediction import predict as predict
+from flexor._quality import SignalReport as SignalReport
+from flexor._quality import check_dataset as check_dataset
+from flexor._quality import check_signal as check_signal
+from flexor._recorder import check_live as check_live
+from flexor._recordings import Dataset as Dataset
+from flexor._recordings import Recording as Recording
+from flexor._recordings import Trial as Trial
+from flexor._recordings import read_dataset as read_dataset
+from flexor._recordings import read_recording as read_recording
+from flexor._simulation import simulate_arm as simulate_arm
+from flexor._training import train as train

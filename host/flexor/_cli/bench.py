@@ -1,0 +1,26 @@
+import json
+from dataclasses import asdict
+
+from flexor._cli import options
+
+
+def bench(
+    model: options.ModelFile, port: options.Port = None, as_json: options.Json = False
+) -> None:
+    """Measure a model's time and memory on the board. The stored model stays."""
+    from flexor._board import Board
+    from flexor._model.file import load_model
+
+    loaded = load_model(model)
+    with Board(port) as board:
+        result = board.bench(loaded)
+    if as_json:
+        print(json.dumps(asdict(result)))
+        return
+    print(f"a hop           {result.hop_us:.0f} µs, at most {result.hop_us_max:.0f}")
+    print(f"the sampler     {result.sampler_us:.1f} µs a sample")
+    print(f"the processor   {result.cpu_percent:.1f} %")
+    print(f"allocated       {result.allocated_bytes} bytes")
+    if result.float_hop_us:
+        ratio = result.float_hop_us / max(result.hop_us, 1)
+        print(f"floating point  {result.float_hop_us:.0f} µs a hop: {ratio:.0f} times as long")

@@ -1,0 +1,119 @@
+import json
+import logging
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flexor._cli import options
+from flexor._errors import FlexorError, check_choice
+from flexor._options import TrainOptions
+
+_log = logging.getLogger(__name__)
+
+
+def evaluate(
+    folders: Annotated[list[Path], typer.Argument(metavar="DIR...", help="Training sets.")],
+    model: Annotated[
+        list[str] | None, typer.Option("--model", metavar="NAME", help="Repeat it to compare.")
+    ] = None,
+    test: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="DIR", help="Test on this folder instead; one for each DIR."),
+    ] = None,
+    by_channel: Annotated[
+        bool, typer.Option("--by-channel", help="Rank single sensors and pairs too.")
+    ] = False,
+    group: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=A,B", help="A set of sensors to rank.")
+    ] = None,
+    folds: Annotated[int, typer.Option(metavar="N", min=2, help="Of cross-validation.")] = 3,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Processes. Default: one a core.")
+    ] = None,
+    dask: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+    ] = None,
+    as_json: options.Json = False,
+    rate: options.Rate = None,
+    channels: options.Channels = None,
+    resample: options.Resample = None,
+    bad_rows: options.BadRows = "refuse",
+    label: options.Label = None,
+    mains: options.Mains = None,
+    envelope: options.Envelope = False,
+    rule: options.Rule = None,
+    window: options.Window = None,
+    threshold: options.Threshold = TrainOptions.threshold,
+    max_windows: options.MaxWindows = TrainOptions.max_windows,
+    min_confidence: options.MinConfidence = TrainOptions.min_confidence,
+) -> None:
+    """Cross-validate by whole trials, and compare models or sensors."""
+    from dataclasses import replace
+
+    from rich.console import Console
+    from rich.progress import track
+
+    from flexor._cli.evaluation_tables import print_results
+    from flexor._evaluation.comparison import Job, run_jobs, sensor_sets
+    from flexor._methods import METHODS
+    from flexor._recordings import Dataset, read_dataset
+
+    def read(folder: Path) -> Dataset:
+        return read_dataset(
+            folder,
+            rate_hz=rate,
+            channels=options.split(channels),
+            resample_hz=resample,
+            bad_rows=bad_rows,
+            label=label,
+        )
+
+    if test and len(test) != len(folders):
+        raise typer.BadParameter("give one for each DIR", param_hint="--test")
+    if not all("=" in text for text in group or ()):
+        raise typer.BadParameter("write it as NAME=A,B", param_hint="--group")
+    groups = {
+        name: options.split(rest) or [] for name, rest in (g.split("=", 1) for g in group or ())
+    }
+    shared = TrainOptions(
+        rule=rule,
+        window_ms=window,
+        threshold=threshold,
+        max_windows=max_windows,
+        min_confidence=min_confidence,
+        mains_hz=mains,
+        envelope=envelope,
+    )
+    methods = [check_choice("model", name, METHODS) for name in model or [shared.method]]
+    work = []
+    for index, folder in enumerate(folders):
+        dataset, held_out = read(folder), read(test[index]) if test else None
+        for name, chosen in sensor_sets(dataset.channels, groups, by_channel).items():
+            for method in methods:
+                work.append(
+                    Job(dataset, held_out, replace(shared, method=method), folds, name, chosen)
+                )
+
+    console = Console(stderr=True)
+    running = run_jobs(work, jobs or -1, dask)
+    quiet = not console.is_terminal
+    outcomes = list(track(running, "Evaluating", len(work), console=console, disable=quiet))
+    results = []
+    for job, outcome in zip(work, outcomes, strict=True):
+        if not isinstance(outcome, FlexorError):
+            results.append((job, outcome))
+        elif not (by_channel or groups) or all(isinstance(o, FlexorError) for o in outcomes):
+            raise outcome
+        else:
+            _log.warning(f"Skipped {job.options.method} on {job.name}. {outcome}")
+    if not as_json:
+        print_results(results)
+        return
+    rows = [
+        {"folder": job.dataset.source, "model": job.options.method, "sensors": job.name}
+        | {"channels": job.channels, **asdict(evaluation)}
+        for job, evaluation in results
+    ]
+    print(json.dumps(rows))

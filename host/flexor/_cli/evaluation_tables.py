@@ -1,0 +1,66 @@
+"""Prints what `evaluate` found."""
+
+from collections.abc import Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from flexor._evaluation import Evaluation, advise
+from flexor._evaluation.comparison import Job
+from flexor._limits import NONE
+
+
+def print_results(results: Sequence[tuple[Job, Evaluation]]) -> None:
+    """For each folder, a ranking, and the detail of each model on all the sensors."""
+    console = Console(markup=False, emoji=False, highlight=False)  # names are users' text
+    for source in dict.fromkeys(job.dataset.source for job, _ in results):
+        own = [result for result in results if result[0].dataset.source == source]
+        own.sort(key=lambda result: result[1].error_percent)
+        test = own[0][0].test
+        how = f"tested on {test.source}" if test else "cross-validated by whole trials"
+        console.print(f"{source}, {how}", style="bold")
+        console.print(_ranking(own))
+        for job, evaluation in own:
+            if job.name == "all":
+                console.print(f"{job.options.method}: % of each motion's time, by the decision")
+                console.print(_confusion(evaluation))
+                console.print(_calibration(evaluation))
+                console.print("\n".join(advise(evaluation)) + "\n")
+
+
+def _table(texts: Sequence[str], numbers: Sequence[str]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, collapse_padding=True)
+    for heading in texts:
+        table.add_column(heading, overflow="fold")
+    for heading in numbers:
+        table.add_column(heading, justify="right", no_wrap=True)
+    return table
+
+
+def _ranking(results: Sequence[tuple[Job, Evaluation]]) -> Table:
+    table = _table(("model", "sensors"), ("error", "false motion", "abstains", "response"))
+    for job, result in results:
+        shares = (result.error_percent, result.false_motion_percent, result.abstention_percent)
+        response = "" if result.response_ms is None else f"{result.response_ms:.0f} ms"
+        table.add_row(job.options.method, job.name, *(f"{x:.1f} %" for x in shares), response)
+    return table
+
+
+def _confusion(evaluation: Evaluation) -> Table:
+    names = list(next(iter(evaluation.confusion.values())))
+    numbers = {name: name if name == NONE else str(n) for n, name in enumerate(names, 1)}
+    table = _table(("motion made",), (*numbers.values(), "recall"))
+    for made, row in evaluation.confusion.items():
+        cells = (f"{share:.0f}" if share >= 0.5 else "·" for share in row.values())
+        table.add_row(f"{numbers[made]} {made}", *cells, f"{row[made]:.1f} %")
+    return table
+
+
+def _calibration(evaluation: Evaluation) -> Table:
+    table = _table(("confidence",), ("decisions", "right"))
+    for band in evaluation.calibration:
+        table.add_row(
+            f"{band.low} to {band.high}", str(band.decisions), f"{band.right_percent:.1f} %"
+        )
+    return table

@@ -1,0 +1,20 @@
+from typing import Annotated
+
+import typer
+
+from flexor._cli import options
+
+
+def flash(
+    port: options.Port = None,
+    board: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="pico, pico2, pyboard, or a profile file of your own."),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace your own main.py.")] = False,
+) -> None:
+    """Put the firmware on a board. Its stored model stays."""
+    from flexor._board.flash import flash as install
+
+    changed = install(port, board=board, force=force)
+    print(f"The firmware is up to date. Files copied: {len(changed)}.")

@@ -1,0 +1,77 @@
+"""Many evaluations at once: of folders, methods and sets of sensors."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import joblib
+
+from flexor._errors import FlexorError, check_choice, import_extra
+from flexor._evaluation.measures import Evaluation
+from flexor._evaluation.validation import evaluate
+from flexor._options import TrainOptions
+from flexor._recordings import Dataset
+
+
+@dataclass(frozen=True)
+class Job:
+    dataset: Dataset
+    test: Dataset | None
+    options: TrainOptions
+    folds: int
+    name: str  # of the set of sensors
+    channels: tuple[str, ...]
+
+
+def sensor_sets(
+    channels: Sequence[str], groups: Mapping[str, Sequence[str]], by_channel: bool
+) -> dict[str, tuple[str, ...]]:
+    """All the sensors, the named groups and, if asked for, each one and each pair."""
+    sets = {"all": tuple(channels)}
+    if by_channel:
+        for size in range(1, min(3, len(channels))):
+            sets |= {",".join(chosen): chosen for chosen in combinations(channels, size)}
+    for name, members in groups.items():
+        numbered = {str(number): channel for number, channel in enumerate(channels, 1)}
+        known = numbered | {channel: channel for channel in channels}
+        sets[name] = tuple(known[check_choice("channel", member, known)] for member in members)
+    return sets
+
+
+def run_jobs(
+    jobs: Sequence[Job], workers: int, dask_address: str | None
+) -> Iterator[Evaluation | FlexorError]:
+    """Each job's result, in order. Jobs carry their data, since a worker may not see the files."""
+    if dask_address is None:
+        parallel = joblib.Parallel(workers if len(jobs) > 1 else 1, return_as="generator")
+        yield from parallel(joblib.delayed(_run)(job) for job in jobs)
+        return
+    distributed = import_extra("distributed", "dask", "A Dask cluster")
+    try:
+        client = distributed.Client(dask_address, timeout=10)
+    except (OSError, ValueError):
+        raise FlexorError(
+            f"No Dask scheduler answers at {dask_address}. Start one, or leave out --dask."
+        ) from None
+    with client:
+        for future in [client.submit(_run, job, pure=False) for job in jobs]:
+            yield future.result()
+
+
+def _run(job: Job) -> Evaluation | FlexorError:
+    try:
+        return evaluate(
+            _keep(job.dataset, job.channels), job.options, test=job.test, folds=job.folds
+        )
+    except FlexorError as error:
+        return error
+
+
+def _keep(dataset: Dataset, channels: tuple[str, ...]) -> Dataset:
+    columns = [dataset.channels.index(channel) for channel in channels]
+    trials = []
+    for trial in dataset.trials:
+        samples = trial.recording.samples[:, columns]
+        recording = replace(trial.recording, samples=samples, channels=channels, units=())
+        trials.append(replace(trial, recording=recording))
+    return replace(dataset, trials=tuple(trials), channels=channels)

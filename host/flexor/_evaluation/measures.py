@@ -1,0 +1,110 @@
+"""Compares the decision in force at every sample with what the person was doing."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexor._decisions import Decisions
+from flexor._limits import NONE, REST
+from flexor._recordings import Recording, Trial
+
+_STEADY_SECONDS = 0.2
+_CONFIDENCE_BANDS = ((0, 0.5), (0.5, 0.7), (0.7, 0.9), (0.9, 0.99), (0.99, 1))
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Trials one after another, so that a late decision costs as much as a wrong one."""
+
+    recording: Recording
+    trials: tuple[Trial, ...]
+
+
+@dataclass(frozen=True)
+class Band:
+    """The decisions with a confidence from `low` up to `high`."""
+
+    low: float
+    high: float
+    decisions: int
+    right_percent: float
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Percentages are of samples. `confusion[made][decided]` is a share of the motion made."""
+
+    error_percent: float
+    false_motion_percent: float  # a wrong motion, other than rest and none
+    response_ms: float | None  # the median, from a change of motion to 200 ms of right output
+    abstention_percent: float
+    recall_percent: dict[str, float]
+    confusion: dict[str, dict[str, float]]
+    calibration: tuple[Band, ...]
+    untested: tuple[str, ...]
+
+
+def join_trials(trials: Sequence[Trial]) -> Stream:
+    shuffled = random.Random(0).sample(trials, len(trials))
+    samples = np.vstack([trial.recording.samples for trial in shuffled])
+    return Stream(replace(shuffled[0].recording, samples=samples), tuple(shuffled))
+
+
+def measure(runs: Sequence[tuple[Stream, Decisions]], rate_hz: float) -> Evaluation:
+    """Pool the runs, whose decisions share their motions."""
+    known = runs[0][1].motions
+    made = {trial.motion for stream, _ in runs for trial in stream.trials}
+    names = [*known, *sorted(made - set(known)), NONE]  # so that -1 is none here too
+    counts = np.zeros((len(names), len(names)))
+    responses, confidences, verdicts = [], [], []
+    for stream, decisions in runs:
+        lengths = [len(trial.recording.samples) for trial in stream.trials]
+        truth = np.repeat([names.index(trial.motion) for trial in stream.trials], lengths)
+        in_force = np.searchsorted(decisions.sample, np.arange(len(truth)), side="right")
+        output = np.concatenate(([-1], decisions.motion))[in_force]
+        np.add.at(counts, (truth, output), 1)
+        responses += _responses(truth, output == truth, round(_STEADY_SECONDS * rate_hz))
+        decided = decisions.motion >= 0
+        confidences.append(decisions.confidence[decided])
+        verdicts.append((decisions.motion == truth[decisions.sample - 1])[decided])
+
+    shares = 100 * counts / counts.sum()
+    moving = [name not in (REST, NONE) for name in names]
+    confusion = {
+        name: dict(zip(names, (100 * row / row.sum()).tolist(), strict=True))
+        for name, row in zip(names, counts, strict=True)
+        if row.any()
+    }
+    return Evaluation(
+        error_percent=max(float(100 - shares.trace()), 0),
+        false_motion_percent=float((shares - np.diag(shares.diagonal()))[:, moving].sum()),
+        response_ms=1000 * float(np.median(responses)) / rate_hz if responses else None,
+        abstention_percent=float(shares[:, -1].sum()),
+        recall_percent={name: row[name] for name, row in confusion.items()},
+        confusion=confusion,
+        calibration=_calibration(np.concatenate(confidences), np.concatenate(verdicts)),
+        untested=tuple(name for name in known if name not in made),
+    )
+
+
+def _responses(truth: NDArray[np.int64], right: NDArray[np.bool_], steady: int) -> list[int]:
+    """For each stretch of one motion, the samples until the output stays right; else its length."""
+    delays = []
+    for stretch in np.split(right, np.flatnonzero(np.diff(truth)) + 1):
+        if len(stretch) >= steady:
+            totals = np.concatenate(([0], stretch.cumsum()))
+            held = totals[steady:] - totals[:-steady] == steady
+            delays.append(int(held.argmax()) if held.any() else len(stretch))
+    return delays
+
+
+def _calibration(confidence: NDArray[np.float64], right: NDArray[np.bool_]) -> tuple[Band, ...]:
+    bands = []
+    for low, high in _CONFIDENCE_BANDS:
+        inside = right[(confidence >= low) & ((confidence < high) | (high == 1))]
+        if len(inside):
+            bands.append(Band(low, high, len(inside), 100 * float(inside.mean())))
+    return tuple(bands)

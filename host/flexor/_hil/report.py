@@ -1,0 +1,37 @@
+"""What the suite found."""
+
+from dataclasses import dataclass
+from xml.etree import ElementTree
+
+
+@dataclass(frozen=True)
+class HilCheck:
+    name: str
+    ok: bool
+    detail: str
+
+
+@dataclass(frozen=True)
+class HilReport:
+    checks: tuple[HilCheck, ...]
+    accuracy_percent: float  # of the board's decisions on the recordings
+
+    @property
+    def ok(self) -> bool:
+        return all(check.ok for check in self.checks)
+
+
+def junit(report: HilReport) -> bytes:
+    """The checks as JUnit XML, for a CI server."""
+    checks = report.checks
+    failures = sum(not check.ok for check in checks)
+    suite = ElementTree.Element(
+        "testsuite", name="flexor hil", tests=str(len(checks)), failures=str(failures)
+    )
+    for check in checks:
+        case = ElementTree.SubElement(suite, "testcase", classname="hil", name=check.name)
+        if not check.ok:
+            ElementTree.SubElement(case, "failure", message=check.detail)
+        ElementTree.SubElement(case, "system-out").text = check.detail
+    document: bytes = ElementTree.tostring(suite, encoding="utf-8", xml_declaration=True)
+    return document
