@@ -8,6 +8,8 @@ from collections.abc import Iterable, Sequence
 from flexor._limits import REST
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_NO_NAME = re.compile(r"(#|%|//).*|[\d.]+")
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\u200b\ufeff]")
 _UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -16,10 +18,16 @@ def spreadsheet_text(text: str) -> str:
     return f"'{text}" if _FORMULA.match(text) else text
 
 
+def header_cell(name: str) -> str:
+    """`spreadsheet_text`, with an apostrophe also before what would read as a comment or a row."""
+    return f"'{name}" if _NO_NAME.fullmatch(name) else spreadsheet_text(name)
+
+
 def cell_name(cell: str) -> str:
-    """The name in a CSV cell. Undoes `spreadsheet_text`."""
-    name = unicodedata.normalize("NFC", cell.strip())
-    return name[1:] if name.startswith("'") and _FORMULA.match(name) else name
+    """The name in a CSV cell. Undoes `spreadsheet_text` and `header_cell`."""
+    name = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell).replace("\xa0", " ").strip())
+    escaped = name.startswith("'") and (_FORMULA.match(name) or _NO_NAME.fullmatch(name[1:]))
+    return name[1:] if escaped else name
 
 
 def name_key(name: str) -> str:

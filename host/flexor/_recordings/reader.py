@@ -83,6 +83,11 @@ def read_file(request: Request) -> Reading:
     if request.resample_hz is not None:
         if rate_hz is None:
             raise missing_rate(request.path)
+        if not 1e-3 <= request.resample_hz / rate_hz <= 1e3:
+            raise FlexorError(
+                f"{request.path} has a rate of {rate_hz:g} Hz, too far from --resample "
+                f"{request.resample_hz:g}. Check both."
+            )
         request.check_size(table.samples.size * request.resample_hz / rate_hz)
         pieces = [resample(x, rate_hz, request.resample_hz) if len(x) else x for x in pieces]
         rate_hz, tolerance = request.resample_hz, TOLERANCE

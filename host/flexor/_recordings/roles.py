@@ -1,7 +1,7 @@
 """Tells signals from times, counts, labels and markers, by a column's name and first values."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -67,8 +67,25 @@ def says_emg(name: str) -> bool:
     return bool(_EMG.search(name))
 
 
-def rises_steadily(values: Floats) -> bool:
-    """Whether values climb as a time or a count does, allowing for rounding, jitter and gaps."""
+@dataclass(frozen=True, eq=False)
+class Preview:
+    """A few values of a column of numbers."""
+
+    first: Floats
+    spread: Callable[[], Floats]  # from all over the file's first part; seldom needed
+
+    @property
+    def is_clock(self) -> bool:
+        """Whether it climbs as a time or a count does. A smooth signal may, but only at first."""
+        if not _rises_steadily(self.first):
+            return False
+        steps = np.diff(self.first[np.isfinite(self.first)])
+        exact = np.isclose(steps, np.median(steps), rtol=1e-4, atol=0).mean() > 0.9
+        return bool(exact) or _rises_steadily(self.spread())
+
+
+def _rises_steadily(values: Floats) -> bool:
+    """Allows for rounding, jitter and a gap."""
     values = values[np.isfinite(values)]
     if len(values) < 5 or np.count_nonzero(np.diff(values) < 0) > len(values) // 40:
         return False
@@ -78,19 +95,20 @@ def rises_steadily(values: Floats) -> bool:
 
 
 def assign_roles(
-    names: Sequence[str] | None, units: Sequence[str], heads: Sequence[Floats | None]
+    names: Sequence[str] | None, units: Sequence[str], heads: Sequence[Preview | None]
 ) -> list[Field]:
-    """The role of each column. `heads` holds its first values, or None where it holds text."""
+    """The role of each column. `heads` has None for a column of text."""
     fields = [_by_name(names[i] if names else None, units[i], x) for i, x in enumerate(heads)]
     signals = [i for i, field in enumerate(fields) if field.role == "signal"]
 
     # A time column in any language, or with no name, gives itself away by its values.
     if names is None or not any(field.role == "time" for field in fields):
-        ramps = [i for i in signals if (head := heads[i]) is not None and rises_steadily(head)]
+        ramps = [i for i in signals if (head := heads[i]) is not None and head.is_clock]
         if len(ramps) < len(signals):
             for i in ramps:
                 if names is None or (i == 0 and not _CHANNEL.fullmatch(_words(names[i]))):
-                    fields[i] = replace(fields[i], role="time")
+                    column = replace(fields[i].column, on_request=bool(fields[i].column.name))
+                    fields[i] = replace(fields[i], role="time", column=column)
                     signals.remove(i)
 
     others = [i for i in signals if not says_emg(fields[i].column.name)]
@@ -108,7 +126,7 @@ def _words(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", name_key(spaced)))
 
 
-def _by_name(name: str | None, unit: str, head: Floats | None) -> Field:
+def _by_name(name: str | None, unit: str, head: Preview | None) -> Field:
     if name is None:
         return Field("text" if head is None else "signal", Column(""))
     words = _words(name)
@@ -128,8 +146,8 @@ def _by_name(name: str | None, unit: str, head: Floats | None) -> Field:
         )
     maybe_time = _MAYBE_TIME.fullmatch(words) or name_key(column.unit) in _TICKS_S
     if maybe_time or _MAYBE_INDEX.fullmatch(words):
-        too_few_to_tell = len(head) < 5 and bool((np.diff(head) > 0).all())
-        if too_few_to_tell or rises_steadily(head):
+        too_few_to_tell = len(head.first) < 5 and bool((np.diff(head.first) > 0).all())
+        if too_few_to_tell or head.is_clock:
             return Field("time", column, tick_s) if maybe_time else Field("index", column)
     return Field("signal", column, tick_s)
 
@@ -155,7 +173,7 @@ def plan_columns(request: Request, fields: Sequence[Field]) -> Plan:
     signals = [offered[i] for i in request.choose([fields[i].column for i in offered])]
 
     def having(*roles: Role) -> list[int]:
-        return [i for i, field in enumerate(fields) if field.role in roles]
+        return [i for i, field in enumerate(fields) if field.role in roles and i not in signals]
 
     # Where each signal has its own time column, that is the nearest one before it.
     times = having("time")

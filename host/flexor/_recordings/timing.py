@@ -81,8 +81,9 @@ def _long_steps(steps: Floats, usable: NDArray[np.bool_], clock: Clock) -> NDArr
     count = np.count_nonzero(long)
     share = count / len(forward)
     catching_up = np.count_nonzero(usable & (steps < 0.5 * usual)) > count / 4
-    rounded = share > 0.01 and count > 3 and _fit(steps[usable])[1] < 1.05
-    if clock.kind == "time" and not (catching_up or rounded) and (share < 0.1 or count <= 3):
+    if share > 0.01 and count > 3 and _fit(steps[usable])[1] < 1.05:
+        return np.zeros_like(usable)  # so regular that they come from rounding
+    if clock.kind == "time" and not catching_up and (share < 0.1 or count <= 3):
         return long
 
     # The clock is uneven. A gap is far longer than its other steps, and is never made up.

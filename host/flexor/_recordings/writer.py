@@ -5,7 +5,7 @@ from typing import TextIO
 
 import numpy as np
 
-from flexor._recordings.names import spreadsheet_text
+from flexor._recordings.names import header_cell
 from flexor._recordings.recording import Recording
 
 _BLOCK_ROWS = 10_000
@@ -13,7 +13,7 @@ _BLOCK_ROWS = 10_000
 
 def write_csv(recording: Recording, file: TextIO) -> None:
     """Write a header of channel names, then one sample a row, with no digit lost."""
-    header = [spreadsheet_text(name) for name in recording.channels]
+    header = [header_cell(name) for name in recording.channels]
     csv.writer(file, lineterminator="\n").writerow(header)
     for start in range(0, len(recording.samples), _BLOCK_ROWS):
         block = recording.samples[start : start + _BLOCK_ROWS]

@@ -13,7 +13,7 @@ from flexor._errors import FlexorError
 from flexor._recordings.binary.damage import library_errors
 from flexor._recordings.names import listing, name_key
 from flexor._recordings.request import Request
-from flexor._recordings.roles import assign_roles, plan_columns, says_emg
+from flexor._recordings.roles import Preview, assign_roles, plan_columns, says_emg
 from flexor._recordings.table import Span, Table, label_spans
 
 Array = NDArray[Any]
@@ -58,7 +58,7 @@ def stated_rate(arrays: Mapping[str, Array]) -> float | None:
 def table_of_arrays(request: Request, arrays: Mapping[str, Array]) -> Table:
     """One matrix, or vectors of one length, with the rate, times and labels that lie beside."""
     names, vectors, named = _columns(request, arrays)
-    heads = [x[:_HEAD_ROWS].astype(np.float64) if _is_numeric(x) else None for x in vectors]
+    heads = [_preview(x) if _is_numeric(x) else None for x in vectors]
     fields = assign_roles(names if any(names) else None, [""] * len(names), heads)
     plan = plan_columns(request, fields)
     request.check_size(len(vectors[0]) * len(plan.signals))
@@ -85,6 +85,11 @@ def table_of_arrays(request: Request, arrays: Mapping[str, Array]) -> Table:
 
 def _is_numeric(array: Array) -> bool:
     return array.dtype.kind in "biuf"
+
+
+def _preview(vector: Array) -> Preview:
+    spread = vector[:: max(1, len(vector) // _HEAD_ROWS)]
+    return Preview(vector[:_HEAD_ROWS].astype(np.float64), lambda: spread.astype(np.float64))
 
 
 def _columns(request: Request, arrays: Mapping[str, Array]) -> tuple[list[str], list[Array], bool]:

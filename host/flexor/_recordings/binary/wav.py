@@ -1,5 +1,7 @@
 """WAV, as sound cards and Backyard Brains recorders write it."""
 
+from typing import Literal
+
 import numpy as np
 
 from flexor._recordings.binary.damage import damaged, library_errors
@@ -15,8 +17,9 @@ def read_wav(request: Request) -> Table:
     path = request.path
     size = path.stat().st_size
     with path.open("rb") as file:
-        header = file.read(1024)
-    promised = int.from_bytes(header[4:8], "big" if header.startswith(b"RIFX") else "little")
+        header = file.read(65_536)
+    order: Literal["big", "little"] = "big" if header.startswith(b"RIFX") else "little"
+    promised = int.from_bytes(header[4:8], order)
     if size < promised < 0x7FFF_0000:  # streaming writers put a huge number there
         raise damaged(path, "WAV", "it is cut short")
     with library_errors(path, "WAV"):
@@ -26,6 +29,7 @@ def read_wav(request: Request) -> Table:
     chosen = request.choose(columns)
     request.check_size(len(tracks) * len(chosen))
     samples = tracks[:, chosen].astype(np.float64)
-    if data.dtype.kind == "i" and data.nbytes > size:
+    bits_at = header.find(b"fmt ") + 22
+    if data.itemsize == 4 and int.from_bytes(header[bits_at : bits_at + 2], order) == 24:
         samples /= 256  # SciPy puts 24 bits at the top of 32
     return Table(samples, [columns[i] for i in chosen], named=False)

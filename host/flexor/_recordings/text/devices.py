@@ -10,9 +10,11 @@ from flexor._errors import FlexorError
 from flexor._recordings.names import cell_name, distinct, name_key, numbered, split_unit
 from flexor._recordings.roles import Field, says_emg
 from flexor._recordings.table import Column
+from flexor._recordings.text.code_pages import recover
 from flexor._recordings.text.dialect import Dialect, find_decimal, find_delimiter, is_number
-from flexor._recordings.text.layout import Layout, content_lines, spread, stated_rate
-from flexor._recordings.text.lines import recover
+from flexor._recordings.text.header import stated_rate
+from flexor._recordings.text.layout import Layout
+from flexor._recordings.text.lines import content_lines, spread
 
 _HEADER_LINES = 400
 _TRIGNO_TIME = re.compile(r"X ?\[s\]( \d+)?|.* Time Series \(s\)", re.I)
@@ -33,10 +35,9 @@ def device_layout(head: Sequence[str], path: Path) -> Layout | None:
 
 
 def _dialect(head: Sequence[str], start: int, path: Path) -> Dialect:
-    lines = [head[i] for i in content_lines(head, start, 48)]
-    dialect = find_delimiter(spread(lines))
-    cells = [cell for line in spread(lines) for cell in dialect.split(line)]
-    return find_decimal(dialect, cells, path, start + 1)
+    sample = spread(head[start:])
+    dialect = find_delimiter(sample)
+    return find_decimal(dialect, [dialect.split(line) for line in sample], path, start + 1)
 
 
 def _with_distinct_names(fields: Sequence[Field]) -> list[Field]:
@@ -120,8 +121,8 @@ def _trigno(head: Sequence[str], path: Path) -> Layout | None:
         return None
     header = headers[0]
     start = header + 1
-    while start < len(head) and re.search(r"\d (Hz|s)\b", head[start]):
-        start += 1
+    if modes:
+        start += sum(bool(re.search(r"\d (Hz|s)\b", line)) for line in head[start : start + 2])
     lines = recover(head[:start], path)
     dialect = _dialect(head, start, path)
     names = [cell_name(cell) for cell in dialect.split(lines[header])]

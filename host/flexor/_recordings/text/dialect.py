@@ -6,17 +6,20 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from pathlib import Path
 
 from flexor._errors import FlexorError
 from flexor._recordings.names import quoted
 
 DAY_S = 86_400
+MISSING = re.compile(r"|[-+]?(nan|inf|infinity)|n/?a|null|none|ovf|\?+|#.*[!?]|#n/a|#+", re.I)
 
 _DELIMITERS = ("\t", ";", "|", ",", None)  # None is any run of spaces
 _NUMBER = re.compile(r"[-+−]?(\d+([.,'\xa0\u202f]\d{3})*([.,]\d+|\.)?|[.,]\d+)([eE][-+−]?\d+)?")
 _TIME_OF_DAY = re.compile(
-    r"\[?'?(?:[\d./-]{8,10}[ T_])?(?:(\d\d?):)?(\d\d?):(\d\d(?:[.,]\d+)?)"
+    r"\[?'?(?:(?:[\d./-]{8,10}|\d\d?[ -]\w{3,9}[ -]\d{4}|\w{3,9} \d\d?,? \d{4}),?[ T_])?"
+    r"(?:(\d\d?):)?(\d\d?):(\d\d(?:[.,]\d+)?)"
     r" ?(?:[AP]M|Z|UTC|[-+]\d\d:?\d\d)?'?\]?"
 )
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
@@ -55,6 +58,13 @@ class Dialect:
         if '"' in line and len(line) < csv.field_size_limit():
             cells = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
         return [cell.strip() for cell in cells]
+
+    def filled(self, line: str) -> list[str]:
+        """The cells of a line up to the last that is not empty."""
+        cells = self.split(line)
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells
 
     def number(self, cell: str) -> float:
         """The value of a cell, or NaN where it is no number in this file's spelling."""
@@ -96,11 +106,12 @@ def is_one_column(sample: Sequence[str]) -> bool | None:
     return any(x and (x[1] == "-0" or re.match(r"0\d", x[2] or "")) for x in pairs) or None
 
 
-def find_decimal(dialect: Dialect, cells: Sequence[str], path: Path, line: int) -> Dialect:
-    """`dialect` with the decimal mark that the cells from `line` on show."""
+def find_decimal(dialect: Dialect, rows: Sequence[Sequence[str]], path: Path, line: int) -> Dialect:
+    """`dialect` with the decimal mark that the rows from `line` on show."""
     marked = [
         cell.replace("−", "-")
-        for cell in cells
+        for row in rows
+        for cell in row
         if ("," in cell or "." in cell) and _NUMBER.fullmatch(cell)
     ]
     for cell in marked:
@@ -112,11 +123,18 @@ def find_decimal(dialect: Dialect, cells: Sequence[str], path: Path, line: int) 
     )
     if certain:
         return replace(dialect, decimal=certain, grouped=certain != used)
-    # Semicolons go with decimal commas, and the other delimiters with points.
-    if used and used != ("," if dialect.delimiter == ";" else "."):
+    # Semicolons go with decimal commas and the other delimiters with points, unless a column
+    # has both 998 and 1.002.
+    unusual = used != ("," if dialect.delimiter == ";" else ".")
+    if used and (unusual or any(map(_crosses_thousand, zip_longest(*rows, fillvalue="")))):
         whole, fraction = re.sub("[.,]", "", marked[0]), marked[0].replace(",", ".")
         raise FlexorError(
             f"{path}, from line {line}: {quoted(marked[0])} is ambiguous, and could be {whole} or "
             f"{fraction}. Save it with commas between cells, decimal points and no thousands marks."
         )
     return replace(dialect, decimal=used or ("." if dialect.delimiter == "," else ".,"))
+
+
+def _crosses_thousand(column: Sequence[str]) -> bool:
+    below = any(re.fullmatch(r"-?\d{3}", cell) for cell in column)
+    return below and any(re.fullmatch(r"-?\d[.,]\d{3}", cell) for cell in column)

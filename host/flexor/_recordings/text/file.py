@@ -12,10 +12,11 @@ from flexor._recordings.names import cell_name, motion_names
 from flexor._recordings.request import Request
 from flexor._recordings.roles import Plan, plan_columns
 from flexor._recordings.table import Clock, Floats, Span, Table, label_spans
+from flexor._recordings.text.code_pages import recover
 from flexor._recordings.text.devices import device_layout
 from flexor._recordings.text.dialect import DAY_S
 from flexor._recordings.text.layout import Layout, find_layout
-from flexor._recordings.text.lines import read_blocks, recover
+from flexor._recordings.text.lines import read_blocks
 from flexor._recordings.text.rows import Rows
 
 log = logging.getLogger(__name__)
@@ -81,7 +82,7 @@ def _whole_rows(request: Request, layout: Layout, plan: Plan, rows: Rows) -> sli
         return rows.column(position) if position == plan.clock else None
 
     first, last = values(0), values(len(layout.fields) - 1)
-    if layout.may_start_cut and first is not None and _lost_digits(first[:_NEIGHBOURS]):
+    if layout.start == 0 and first is not None and _lost_digits(first[:_NEIGHBOURS]):
         log.warning("%s, line 1: left out the first line, which seems cut.", request.path)
         start = 1
     if np.isfinite(samples[-1]).all():

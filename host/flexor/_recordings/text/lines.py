@@ -2,15 +2,13 @@
 
 import codecs
 import io
-import logging
 import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from flexor._errors import FlexorError
-
-log = logging.getLogger(__name__)
 
 _BLOCK_CHARS = 1 << 18  # also the longest line
 _MARKS = (
@@ -20,10 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = bytes([*range(9), *range(14, 26), *range(28, 32)])
-_UNDECODED = re.compile("[\udc80-\udcff]")
-_CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp932", "cp949", "gb18030", "cp950"]
 
-COMMENT = re.compile(r"\s*\"?(#(?!N/A|[A-Z/0]+[!?]|#+\s*([,;\t]|$))|%|//|```|\x1a)")
+COMMENT = re.compile(r"\s*\"?(#(?!N/A|[A-Z/0]+[!?]|#*[,;]|#+\s*(\t|$))|%|//|```|\x1a)")
 
 
 class Block(NamedTuple):
@@ -35,7 +31,7 @@ class Block(NamedTuple):
 
 
 def read_blocks(path: Path) -> Iterator[Block]:
-    """The lines of a file. Bytes that are not UTF-8 wait, escaped, for `recover`."""
+    """The lines of a file. Bytes that are not UTF-8 wait, escaped, for `code_pages.recover`."""
     with path.open("rb") as raw:
         encoding = _encoding(path, raw.read(8192))
         raw.seek(0)
@@ -76,26 +72,17 @@ def _encoding(path: Path, start: bytes) -> str:
     return encoding
 
 
-def recover(texts: Sequence[str], path: Path) -> list[str]:
-    """Decode the names that are in a legacy code page, and say which one was taken."""
-    undecoded = [text for text in texts if _UNDECODED.search(text)]
-    if not undecoded:
-        return list(texts)
-    data = "\n".join(undecoded).encode("utf-8", "surrogateescape")
-    page = "cp1252"
-    if re.search(rb"[\x80-\xff]{3}", data):  # Western words have their accents singly
-        from charset_normalizer import from_bytes
+def is_content(line: str) -> bool:
+    """Whether a line is more than a comment or a row of empty cells."""
+    return bool(line.strip(" \t,;|\xa0")) and not COMMENT.match(line)
 
-        best = from_bytes(data, cp_isolation=_CODE_PAGES).best()
-        page = best.encoding if best else page
-    result = [
-        text.encode("utf-8", "surrogateescape").decode(page, "replace")
-        if _UNDECODED.search(text)
-        else text
-        for text in texts
-    ]
-    log.warning(
-        "%s is not UTF-8, and its names were read as %s. If they look wrong, save it as UTF-8.",
-        *(path, page),
-    )
-    return result
+
+def content_lines(lines: Sequence[str], start: int, limit: int) -> list[int]:
+    """The positions of the first lines of content from `start` on."""
+    return list(islice((i for i in range(start, len(lines)) if is_content(lines[i])), limit))
+
+
+def spread(lines: Sequence[str], count: int = 16) -> list[str]:
+    """About `count` lines of content from the later part of `lines`, which titles do not reach."""
+    later = lines[len(lines) // 3 :]
+    return list(filter(is_content, later[:: len(later) // count | 1]))

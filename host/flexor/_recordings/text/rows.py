@@ -13,8 +13,8 @@ from flexor._recordings.repair import LARGEST
 from flexor._recordings.roles import Plan
 from flexor._recordings.table import Floats
 from flexor._recordings.text.dialect import DAY_S, time_of_day
-from flexor._recordings.text.layout import Layout, is_content
-from flexor._recordings.text.lines import COMMENT, Block
+from flexor._recordings.text.layout import Layout
+from flexor._recordings.text.lines import COMMENT, Block, is_content
 
 
 class Rows:

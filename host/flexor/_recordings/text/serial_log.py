@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 from flexor._recordings.text.dialect import time_of_day
 
-_STAMP = re.compile(r"\s*(?:(\d\d?:\d\d:\d\d[.,]\d+) ?->|\[([\d :.T-]{8,26})\](?![,;]))\s?")
+_STAMP = re.compile(r"\s*(?:(\d\d:\d\d:\d\d[.,]\d+) ?->|\[([\d :.T-]{8,26})\](?![,;]))\s?")
+_CUT_STAMP = re.compile(r"[\d:. -]*[>\]]\s")
 _NAME = re.compile(r"([^\W\d][^,;:=\t|]{0,60}?)\s*[:=]\s*[-+]?[\d.]+(?:[eE][-+]?\d+)?")
 _BETWEEN = r"[\s,;|]"
 
@@ -23,7 +24,7 @@ class SerialLog:
 
     def plain(self, line: str) -> str:
         """The line without its stamp, and its pairs as values with tabs between."""
-        if self.stamped and (stamp := _STAMP.match(line)):
+        if self.stamped and (stamp := _STAMP.match(line) or _CUT_STAMP.match(line)):
             line = line[stamp.end() :]
         if self.pairs is None or not line.strip():
             return line
