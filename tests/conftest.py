@@ -1,10 +1,14 @@
+import functools
 import os
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import settings
+
+import flexor
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -41,3 +45,27 @@ def cli():
         return done
 
     return run
+
+
+def pytest_addoption(parser):
+    parser.addoption("--port", default="virtual", help="the board that tests/hil runs on")
+
+
+@pytest.fixture(scope="session")
+def arm():
+    return flexor.simulate_arm(repeats=2, seconds=1)
+
+
+@pytest.fixture(scope="session")
+def trained(arm):
+    """Gives the simulated arm's model for some options, and trains each only once."""
+    return functools.cache(lambda **options: flexor.train(arm, flexor.TrainOptions(**options)))
+
+
+@pytest.fixture
+def arm_folder(arm, tmp_path):
+    for number, trial in enumerate(arm.trials):
+        path = tmp_path / "arm" / trial.motion / f"{number % 2 + 1}.csv"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        np.savetxt(path, trial.recording.samples, "%d", ",", header="biceps,triceps", comments="")
+    return tmp_path / "arm"

@@ -99,7 +99,7 @@ class Controller:
 
     def _idle(self, problem: str) -> None:
         self._halt(problem)
-        self._sample(20, 1, 1, None)  # only to blink, and to feed the watchdog
+        self._sample(20, 0, 1, None)  # no channels: only to blink, and to feed the watchdog
         gc.collect()
 
     def _sample(self, rate_hz: float, channels: int, frames: int, pipeline: "Any") -> None:
@@ -139,7 +139,7 @@ class Controller:
                 self._listen_ms = max(self._listen_ms - self._block_ms, 0)
                 if not self._listen_ms:
                     self._reload()
-            elif self._sampler.peek():
+            elif self._sampler.peek() is not None:
                 self._sampler.release()
             self._blink()
         except KeyboardInterrupt:  # it cannot reach the main program from here

@@ -16,7 +16,7 @@ levels: "dict[object, int]" = {}  # of each output pin: 0 or 1, a duty, or a pul
 mem32: "dict[int, int]" = {}
 _signal = [array("H", [2048])]  # a column for each ADC, played in a loop
 _frame = 0
-_timers: "list[Timer]" = []
+_timer: "Timer | None" = None
 _adc_pins: list[object] = []
 _watchdog_us = _deadline_us = 0.0
 _in_interrupt = False
@@ -31,8 +31,7 @@ def advance(duration_us: float) -> None:
     """Move the clock on, and fire the timer and the watchdog as they fall due."""
     global now_us, _frame, _in_interrupt
     end_us = now_us + duration_us
-    while _timers and _timers[0].due_us <= end_us:
-        timer = _timers[0]
+    while (timer := _timer) and timer.due_us <= end_us:
         now_us = timer.due_us
         timer.due_us += timer.period_us
         _check_watchdog()
@@ -68,16 +67,17 @@ def ticks_diff(later: int, earlier: int) -> int:
 
 class Timer:
     def __init__(self, *_: int, freq: float, callback: "Callable[[Any], None]", hard: bool = True):
-        global _frame
+        global _frame, _timer
         self.callback = callback
         self.period_us = 1e6 / freq
         self.due_us = now_us + self.period_us
-        _timers.append(self)
+        _timer = self
         _frame = 0  # whoever starts to sample hears the signal from its start
 
     def deinit(self) -> None:
-        if self in _timers:
-            _timers.remove(self)
+        global _timer
+        if _timer is self:
+            _timer = None
 
 
 class Pin:

@@ -48,11 +48,13 @@ class Board:
     `port` is "virtual", "chip", a serial device or a pyserial URL; None finds the one board.
     """
 
-    def __init__(self, port: str | None = None, *, _flash: Path | None = None) -> None:
+    def __init__(
+        self, port: str | None = None, *, _flash: Path | None = None, _signal: Words | None = None
+    ) -> None:
         self._chosen = port
         self._flash = _flash  # a simulated board's, where it is not the one in FLEXOR_HOME
         self._sent_bytes = 0
-        self._signal: Words | None = None
+        self._signal = _signal
         self._connect()
 
     def __enter__(self) -> Self:

@@ -103,7 +103,7 @@ def _install(repl: Any, profile: dict[str, Any] | None, force: bool) -> list[str
 
 
 def _identify(repl: Any) -> str:
-    version, machine = repl.eval("sys.implementation.version[:2], os.uname().machine")
+    version, machine = repl.eval("(sys.implementation.version[:2], os.uname().machine)")
     name = next((name for part, name in _BOARDS.items() if part in machine), None)
     if name is None or "RISCV" in machine:
         raise FlexorError(f"This is a {machine}. Use a Pico, a Pico 2 on ARM, or a pyboard.")

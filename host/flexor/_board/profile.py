@@ -18,7 +18,7 @@ SETTINGS_FILE = "board.json"
 class _Chip:
     pins: tuple[Pin, ...]
     adc: tuple[Pin, ...]
-    pwm: dict[Pin, tuple[int, int]]  # each pin's timer, which sets the frequency, and channel
+    pwm: dict[Any, tuple[int, int]]  # each pin's timer, which sets the frequency, and channel
 
 
 _PICO_PINS = (*range(23), 25, 26, 27, 28)
@@ -30,8 +30,8 @@ _PYBOARD = _Chip(
         *(f"LED_{colour}" for colour in ("RED", "GREEN", "YELLOW", "BLUE")),
     ),
     (*(f"X{n}" for n in (*range(1, 9), 11, 12, *range(19, 23))), "Y11", "Y12"),
-    {"X1": (2, 1), "X2": (2, 2), "X3": (2, 3), "X4": (2, 4)}
-    | {"X9": (4, 1), "X10": (4, 2), "Y3": (4, 3), "Y4": (4, 4)},
+    {pin: (2, channel) for channel, pin in enumerate(("X1", "X2", "X3", "X4"))}
+    | {pin: (4, channel) for channel, pin in enumerate(("X9", "X10", "Y3", "Y4"))},
 )
 _CHIPS = {"rp2040": _PICO, "rp2350": _PICO, "stm32": _PYBOARD}
 

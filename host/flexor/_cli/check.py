@@ -27,6 +27,10 @@ def check(
     envelope: options.Envelope = False,
     port: options.Port = None,
     signal: options.Signal = None,
+    sensors: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="How many live sensors. Default: 2."),
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Judge the signal of a file or of live sensors. Exits 1 if a channel has a problem."""
@@ -35,7 +39,9 @@ def check(
             raise typer.BadParameter("--channels chooses from a FILE.")
         from flexor._recorder import check_live
 
-        report = check_live(port=port, signal=signal, rate_hz=rate, envelope=envelope)
+        report = check_live(
+            port=port, signal=signal, rate_hz=rate, sensors=sensors, envelope=envelope
+        )
     else:
         if port or signal:
             raise typer.BadParameter("Give either FILE, or --port and --signal for a board.")

@@ -137,6 +137,5 @@ Envelope = Annotated[
     typer.Option(
         "--envelope",
         help="The sensors give an envelope instead of raw EMG.",
-        rich_help_panel=_TRAINING,
     ),
 ]

@@ -16,7 +16,9 @@ from flexor._model.model import Integers
 
 _GAUSSIANS = 2
 _RIDGE = 0.02
+_DIMENSIONS = (16, 32)  # for two channels, which have a time budget; and for more
 _HIDDEN_UNITS = 32
+_JITTER = 0.08  # of each log IAV, so that the network leans on no tiny difference
 # Successive windows overlap and are correlated, so each hop's evidence counts only in part.
 _GAUSSIAN_POWER = 0.2
 _NETWORK_POWER = 0.35
@@ -28,7 +30,7 @@ def fit(lesson: Lesson) -> Parameters:
     channels = lesson.signals[0].shape[1]
     bank = choose_bank(channels, lesson.rate_hz, lesson.window_ms, lesson.envelope)
     x, labels = steady_examples(lesson, bank)
-    axes = _telling_axes(x, labels, lesson.motions)[: 16 if channels <= 2 else 24]
+    axes = _telling_axes(x, labels, lesson.motions)[: _DIMENSIONS[channels > 2]]
     z = (x - x.mean(axis=0)) @ axes.T
     gaussians = [g for motion in range(lesson.motions) for g in _mixture(z[labels == motion])]
     distances = [((z @ layer.weights.T + layer.bias) ** 2).sum(axis=1) for layer, _ in gaussians]
@@ -49,15 +51,15 @@ def _covariance(x: Floats) -> Floats:
     return np.atleast_2d(np.cov(x.T, bias=True))
 
 
-def _whitener(x: Floats, floor: float) -> Floats:
+def _whitener(x: Floats) -> Floats:
     variances, axes = np.linalg.eigh(_covariance(x))
-    return np.asarray((axes / np.sqrt(variances + floor)).T)
+    return np.asarray((axes / np.sqrt(variances + 1e-4)).T)
 
 
 def _telling_axes(x: Floats, labels: Integers, motions: int) -> Floats:
     """Axes of unit scatter, sorted by how much the motions differ along them in mean or spread."""
     means = np.array([x[labels == motion].mean(axis=0) for motion in range(motions)])
-    whitener = _whitener(x - means[labels], 1e-4)
+    whitener = _whitener(x - means[labels])
     difference = _covariance(means @ whitener.T)
     for motion in range(motions):
         spread = _covariance(x[labels == motion] @ whitener.T) - np.eye(len(whitener))
@@ -80,7 +82,8 @@ def _mixture(z: Floats) -> Iterator[tuple[Layer, float]]:
 
 def _network(x: Floats, labels: Integers, motions: int) -> tuple[Layer, Layer]:
     """The features nearly all move together. Whitened, their small differences can be learned."""
-    whitener = _whitener(x, 0.003)
+    x = x + np.random.default_rng(0).normal(0, _JITTER, x.shape)
+    whitener = _whitener(x)
     network = fit_network(x @ whitener.T, labels, motions, _HIDDEN_UNITS)
     return (
         Layer(network.hidden.T @ whitener, network.hidden_bias),

@@ -20,7 +20,7 @@ class Layer:
 
 @dataclass(frozen=True)
 class Parameters:
-    """With z = projection(the short window's features), Gaussian g is at the distance d = |whitening[g](z)|².
+    """Gaussian g is at the distance d = |whitening[g](projection(short window's features))|².
 
     A motion's score is the largest offsets[g] − d/2 of its Gaussians, times `power`, plus the
     network's output for it. The signal is unlike every motion when the least d exceeds `novelty`.

@@ -1,0 +1,39 @@
+"""What several test files use."""
+
+import struct
+import zlib
+from dataclasses import replace
+
+import numpy as np
+
+import flexor
+from flexor._model.model import Tables, encode
+from flexor._simulation import hostile_codes
+from flexor._twin.pipeline import Pipeline
+
+
+def mixed_codes(seconds=0.3, hostile=200):
+    """Each motion of the simulated arm, and then the hostile signals."""
+    trials = flexor.simulate_arm(1, seconds, seed=7).trials
+    parts = [trial.recording.samples for trial in trials]
+    return np.vstack([*parts, hostile_codes(2, hostile)]).astype(np.uint16)
+
+
+def assert_board_equals_twin(board, model, codes, stored=False):
+    expected = Pipeline(model).run(codes).rows()
+    assert expected
+    assert board._replay(model, codes, stored=stored).rows() == expected
+
+
+def with_entry(model, table, index, value):
+    """The model with one table entry changed. Its file has a valid checksum."""
+    words = model._tables.words[table].copy()
+    words[index] = value
+    return replace(model, _tables=model._tables | Tables({}, {table: words}))
+
+
+def preload(folder, model):
+    """Put a model in a simulated board's flash, without the time that an upload takes."""
+    number, content = struct.pack("<I", 1), encode(model)
+    header = number + struct.pack("<I", zlib.crc32(number + content))
+    (folder / "model0.flexor").write_bytes(header + content)

@@ -1,0 +1,139 @@
+"""The compiled firmware on the emulated RP2040: 32-bit arithmetic, Thumb, the timer and USB."""
+
+import contextlib
+import socket
+import threading
+
+import numpy as np
+import pytest
+from support import assert_board_equals_twin, mixed_codes, preload
+
+import flexor
+from flexor._board import chip
+from flexor._board.board import flash_folder
+from flexor._board.compiler import compiled
+from flexor._board.image import find_image
+from flexor._board.link import frame
+from flexor._hil.live import live_checks
+from flexor._methods import METHODS
+
+pytestmark = pytest.mark.skipif(
+    find_image() is None, reason="no MicroPython image: set FLEXOR_UF2, or use --port chip once"
+)
+
+
+def run_for(stream, seconds):
+    """Of the chip's own time. Returns what it sent."""
+    clock, sent = stream.mcu.clock, b""
+    end = clock.nanos + seconds * 1e9
+    while clock.nanos < end:
+        sent += stream.read(0.005)
+    return sent
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_real_and_hostile_signals_equal_the_twin(method, shared):
+    folder = shared / "data/wrist7/s01/test"
+    dataset = flexor.read_dataset(folder, rate_hz=1000, channels=["flexor", "extensor"])
+    few = flexor.Dataset(dataset.trials[5::8], dataset.channels, 1000)
+    model = flexor.train(few, flexor.TrainOptions(method=method, mains_hz=50))
+    real = [trial.recording.samples[1000:1200] for trial in dataset.trials[4:32:8]]
+    preload(flash_folder("chip"), model)
+    with flexor.Board("chip") as board:
+        codes = np.vstack([*real, mixed_codes(0.001, 100)]).astype(np.uint16)
+        assert_board_equals_twin(board, model, codes, stored=True)
+
+
+def test_live_control_with_a_host_that_does_not_read(trained):
+    model, signal = trained(), mixed_codes(0.15, 1)[:600]
+    preload(flash_folder("chip"), model)
+    with flexor.Board("chip", _signal=signal) as board:
+        stream = board._link.stream
+        usb = stream.mcu.usb_ctrl
+        held = []
+        alarms = usb.endpoint_write_alarms
+        for alarm in alarms[1:]:  # the host takes nothing, so the board's buffer fills
+            alarm.schedule = lambda *packet, alarm=alarm: held.append((alarm, packet))
+        stream.write(b"".join(frame(bytes([n]) + b"Q") for n in range(8)))
+        run_for(stream, 0.8)
+        assert held
+        for alarm in alarms[1:]:
+            del alarm.schedule
+        for alarm, packet in held:
+            alarm.schedule(*packet)
+        run_for(stream, 0.1)
+        assert board._status().hops > 25
+        checks = live_checks(model, board, signal)
+        assert [check for check in checks if not check.ok] == []
+        assert stream.mcu.pwm.channels[1].cc > 0  # the elbow's servo has had pulses
+
+
+def test_the_watchdog_resets_a_stuck_loop(trained, monkeypatch):
+    main = b"""
+import flexor, machine, time
+def stuck(*_):
+    print("stuck")
+    while True:
+        time.sleep_ms(50)
+time.sleep_ms(300)
+flexor.serve(flexor.Controller(stuck))
+"""
+    monkeypatch.setattr(chip, "compiled", lambda: compiled() | {"main.py": main})
+    preload(flash_folder("chip"), trained())
+    stream, resets = chip.ChipStream(flash_folder("chip")), []
+    stream.mcu.watchdog.on_watchdog_trigger = lambda: resets.append(True)
+    sent = b""
+    while b"stuck" not in sent:
+        sent += run_for(stream, 0.1)
+        assert b">>>" not in sent
+    run_for(stream, 1.5)
+    assert not resets
+    run_for(stream, 0.7)
+    assert resets
+
+
+@contextlib.contextmanager
+def served(stream):
+    """The chip's serial port, as a socket on the loopback interface."""
+    server, done = socket.create_server(("127.0.0.1", 0)), threading.Event()
+    server.setblocking(False)
+
+    def pump():
+        client = None
+        while not done.is_set():
+            with contextlib.suppress(OSError):
+                if client is None:
+                    client = server.accept()[0]
+                    client.setblocking(False)
+                if data := client.recv(4096):
+                    stream.write(data)
+                else:
+                    client.close()
+                    client = None
+            if (answer := stream.read(0.005)) and client:
+                with contextlib.suppress(OSError):
+                    client.sendall(answer)
+
+    thread = threading.Thread(target=pump)
+    thread.start()
+    try:
+        yield f"socket://127.0.0.1:{server.getsockname()[1]}"
+    finally:
+        done.set()
+        thread.join()
+        server.close()
+
+
+def test_flash_reaches_a_running_board_and_keeps_its_model(trained, monkeypatch):
+    stale = compiled() | {"flexor/bench.mpy": compiled()["flexor/store.mpy"], "flexor/old.py": b""}
+    del stale["main.py"]
+    own = {"main.py": b"import flexor\nflexor.serve()\n"}
+    monkeypatch.setattr(chip, "compiled", lambda: stale | own)
+    monkeypatch.setattr("flexor._board.serial_port._PATIENCE_S", 120)
+    preload(flash_folder("chip"), trained())
+    with flexor.Board("chip") as board:
+        assert board._link.stream.mcu.watchdog.timer.enable
+        with served(board._link.stream) as port:
+            assert flexor.flash(port, force=True) == ["flexor/bench.mpy", "main.py"]
+        assert board.holds(trained())
+        assert board._status().problem is None
