@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import assert_board_equals_twin, mixed_codes, with_entry
 
 import flexor
 from flexor._board.link import frame, unframe
 from flexor._methods import METHODS
 from flexor._model.model import encode
 from flexor._simulation import hostile_codes
+from support import assert_board_equals_twin, mixed_codes, with_entry
 
 
 @pytest.fixture

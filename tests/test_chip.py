@@ -6,7 +6,6 @@ import threading
 
 import numpy as np
 import pytest
-from support import assert_board_equals_twin, mixed_codes, preload
 
 import flexor
 from flexor._board import chip
@@ -16,6 +15,7 @@ from flexor._board.image import find_image
 from flexor._board.link import frame
 from flexor._hil.live import live_checks
 from flexor._methods import METHODS
+from support import assert_board_equals_twin, mixed_codes, preload
 
 pytestmark = pytest.mark.skipif(
     find_image() is None, reason="no MicroPython image: set FLEXOR_UF2, or use --port chip once"

@@ -7,7 +7,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
-from support import mixed_codes
 
 import flexor
 from flexor._methods.iav.fit import Motion
@@ -17,6 +16,7 @@ from flexor._twin.arithmetic import Layer, arithmetic_tables, layer_words, log2,
 from flexor._twin.conditioning import Conditioner, conditioning_tables
 from flexor._twin.decision import Stopping, Tracking
 from flexor._twin.pipeline import Pipeline
+from support import mixed_codes
 
 COSTS = st.lists(st.lists(st.integers(0, 1200), min_size=3, max_size=3), min_size=1, max_size=6)
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import preload
 
 from flexor._board.profile import load_profile, virtual_settings
 from flexor._board.virtual import install, micropython
 from flexor._files import bundled
+from support import preload
 
 MORE_OUTPUTS = """
 [[outputs]]

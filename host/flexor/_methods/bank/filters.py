@@ -2,7 +2,7 @@
 
 from flexor._twin.features import Bank, Tap
 
-_LAGS_MS = (1, 2, 4, 7, 11, 18)  # x[n] − x[n − lag] is a comb: together they trace the spectrum
+_LAGS_MS = (1.5, 3, 5, 8, 12, 20)  # x[n] − x[n − lag] is a comb: together they trace the spectrum
 _WINDOWS = (2, 14)  # hops: the short one is quick, and the long one is sure
 
 

@@ -11,16 +11,17 @@ from flexor._methods.bank.examples import changing_examples, steady_examples
 from flexor._methods.bank.filters import choose_bank
 from flexor._methods.bank.parameters import Floats, Layer, Parameters
 from flexor._methods.method import Lesson
-from flexor._methods.mlp.network import fit_network
+from flexor._methods.mlp.network import descend
 from flexor._model.model import Integers
 
 _GAUSSIANS = 2
 _RIDGE = 0.02
 _DIMENSIONS = (16, 32)  # for two channels, which have a time budget; and for more
 _HIDDEN_UNITS = 32
-_JITTER = 0.08  # of each log IAV, so that the network leans on no tiny difference
+_DECAY = 2e-3
+_LEAST_VARIANCE = 0.004  # of the log IAVs along any axis: the network leans on no tiny difference
 # Successive windows overlap and are correlated, so each hop's evidence counts only in part.
-_GAUSSIAN_POWER = 0.2
+_GAUSSIAN_POWER = 0.17
 _NETWORK_POWER = 0.35
 _MIXING = 0.02
 _UNUSUAL = 4  # times the squared distance that holds 99.9 % of training
@@ -51,15 +52,15 @@ def _covariance(x: Floats) -> Floats:
     return np.atleast_2d(np.cov(x.T, bias=True))
 
 
-def _whitener(x: Floats) -> Floats:
+def _whitener(x: Floats, floor: float) -> Floats:
     variances, axes = np.linalg.eigh(_covariance(x))
-    return np.asarray((axes / np.sqrt(variances + 1e-4)).T)
+    return np.asarray((axes / np.sqrt(variances + floor)).T)
 
 
 def _telling_axes(x: Floats, labels: Integers, motions: int) -> Floats:
     """Axes of unit scatter, sorted by how much the motions differ along them in mean or spread."""
     means = np.array([x[labels == motion].mean(axis=0) for motion in range(motions)])
-    whitener = _whitener(x - means[labels])
+    whitener = _whitener(x - means[labels], 1e-4)
     difference = _covariance(means @ whitener.T)
     for motion in range(motions):
         spread = _covariance(x[labels == motion] @ whitener.T) - np.eye(len(whitener))
@@ -82,10 +83,10 @@ def _mixture(z: Floats) -> Iterator[tuple[Layer, float]]:
 
 def _network(x: Floats, labels: Integers, motions: int) -> tuple[Layer, Layer]:
     """The features nearly all move together. Whitened, their small differences can be learned."""
-    x = x + np.random.default_rng(0).normal(0, _JITTER, x.shape)
-    whitener = _whitener(x)
-    network = fit_network(x @ whitener.T, labels, motions, _HIDDEN_UNITS)
+    whitener, mean = _whitener(x, _LEAST_VARIANCE), x.mean(axis=0)
+    network = descend((x - mean) @ whitener.T, labels, motions, _HIDDEN_UNITS, _DECAY)
+    weights = network.hidden.T @ whitener
     return (
-        Layer(network.hidden.T @ whitener, network.hidden_bias),
+        Layer(weights, network.hidden_bias - weights @ mean),
         Layer(_NETWORK_POWER * network.output.T, _NETWORK_POWER * network.output_bias),
     )

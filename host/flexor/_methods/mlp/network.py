@@ -1,6 +1,6 @@
 """A network with one hidden ReLU layer and a softmax output, in floating point."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,25 +41,32 @@ def _batches(labels: Integers, random: np.random.Generator) -> NDArray[np.int64]
 
 
 def fit_network(x: Floats | Integers, labels: Integers, motions: int, units: int) -> Network:
-    """Adam on cross-entropy. The result takes `x` as it is, and is the same on every run."""
-    random = np.random.default_rng(0)
+    """Standardise the features, and fit. The result takes `x` as it is."""
     mean, spread = x.mean(axis=0), x.std(axis=0)
     scale = np.divide(1, spread, out=np.zeros_like(spread), where=spread > 0)
-    inputs, targets = (x - mean) * scale, np.eye(motions)[labels]
+    network = descend((x - mean) * scale, labels, motions, units, _DECAY)
+    hidden = network.hidden * scale[:, None]
+    return replace(network, hidden=hidden, hidden_bias=network.hidden_bias - mean @ hidden)
+
+
+def descend(x: Floats, labels: Integers, motions: int, units: int, decay: float) -> Network:
+    """Adam on cross-entropy, for features of about unit size. The same on every run."""
+    random = np.random.default_rng(0)
+    targets = np.eye(motions)[labels]
     hidden = random.normal(0, x.shape[1] ** -0.5, (x.shape[1], units))
     output = random.normal(0, units**-0.5, (units, motions))
     hidden_bias, output_bias = np.zeros(units), np.zeros(motions)
     parameters = (hidden, hidden_bias, output, output_bias)
     moments = [np.zeros((2, *parameter.shape)) for parameter in parameters]
     for step, batch in enumerate(_batches(labels, random), 1):
-        seen = inputs[batch]
+        seen = x[batch]
         active = np.maximum(seen @ hidden + hidden_bias, 0)
         error = (_softmax(active @ output + output_bias) - targets[batch]) / _BATCH
         blame = (error @ output.T) * (active > 0)
         gradients = (
-            seen.T @ blame + _DECAY * hidden,
+            seen.T @ blame + decay * hidden,
             blame.sum(axis=0),
-            active.T @ error + _DECAY * output,
+            active.T @ error + decay * output,
             error.sum(axis=0),
         )
         rate = _RATE * (1 - step / _STEPS) * (1 - 0.99**step) ** 0.5
@@ -69,5 +76,4 @@ def fit_network(x: Floats | Integers, labels: Integers, motions: int, units: int
             first += 0.1 * (gradient - first)
             second += 0.01 * (gradient * gradient - second)
             parameter -= rate * first / (np.sqrt(second) + 1e-8)
-    hidden *= scale[:, None]
-    return Network(hidden, hidden_bias - mean @ hidden, output, output_bias)
+    return Network(hidden, hidden_bias, output, output_bias)
