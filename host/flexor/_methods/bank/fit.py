@@ -23,7 +23,7 @@ _LEAST_VARIANCE = 0.004  # of the log IAVs along any axis: the network leans on 
 # Successive windows overlap and are correlated, so each hop's evidence counts only in part.
 _GAUSSIAN_POWER = 0.17
 _NETWORK_POWER = 0.35
-_MIXING = 0.02
+_MIXING = 0.05  # less gives a little less error, but slower and overconfident decisions
 _UNUSUAL = 4  # times the squared distance that holds 99.9 % of training
 
 
