@@ -68,6 +68,24 @@ def test_live_control_with_a_host_that_does_not_read(trained):
         assert stream.mcu.pwm.channels[1].cc > 0  # the elbow's servo has had pulses
 
 
+def test_ctrl_c_stops_a_motor_and_the_watchdog(trained, tmp_path):
+    profile = tmp_path / "motor.toml"
+    profile.write_text(
+        'chip = "rp2040"\nadc = [26, 27]\n'
+        '[[outputs]]\nkind = "motor"\npins = [8, 9]\nforward = ["elbow_extension"]\n'
+    )
+    flexor.flash("chip", board=profile)
+    preload(flash_folder("chip"), trained())
+    with flexor.Board("chip", _signal=mixed_codes()[200:300]) as board:
+        stream = board._link.stream
+        run_for(stream, 0.15)
+        assert stream.mcu.pwm.channels[4].cc > 0
+        stream.write(b"\x03")
+        assert b">>>" in run_for(stream, 0.1)
+        assert stream.mcu.pwm.channels[4].cc == 0
+        assert not stream.mcu.watchdog.timer.enable
+
+
 def test_the_watchdog_resets_a_stuck_loop(trained, monkeypatch):
     main = b"""
 import flexor, machine, time

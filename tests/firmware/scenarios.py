@@ -6,6 +6,8 @@ import os
 import sys
 from array import array
 
+import micropython
+
 machine = __import__("simulation").simulated_machine
 flexor = __import__("flexor")
 store = __import__("flexor.store").store
@@ -54,6 +56,18 @@ def outputs_follow_with_no_host():
     assert machine.levels[ELBOW] < 2_000_000
     assert machine.levels[GRIP_OPEN] > 0 and machine.levels[GRIP_CLOSE] == 0
     assert controller._sampler.lost_blocks() == 0
+
+
+def a_live_hop_allocates_nothing():
+    controller = moving(on_decision=lambda motion, confidence, speed: None)
+    tick, hops = controller._sampler.tick, controller._hops
+    controller._watchdog.feed = lambda: None  # the simulated one computes in floating point
+    micropython.heap_lock()
+    for frame in range(300):
+        machine._frame = frame
+        tick(None)
+    micropython.heap_unlock()
+    assert controller.problem is None and controller._hops > hops + 4
 
 
 def a_combined_motion_ramps_both_joints():

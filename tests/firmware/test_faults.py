@@ -31,6 +31,7 @@ forward = ["elbow_flexion"]
     "scenario",
     [
         "outputs_follow_with_no_host",
+        "a_live_hop_allocates_nothing",
         "a_combined_motion_ramps_both_joints",
         "a_dead_channel_stops_the_outputs",
         "an_exception_in_any_stage_stops_the_outputs",

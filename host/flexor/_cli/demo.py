@@ -9,7 +9,8 @@ from flexor._cli.train import print_accuracy
 from flexor._options import TrainOptions
 
 _NEXT = """\
-Put your own recordings in DIR/<motion>/<trial>.csv, and then:
+Put your own recordings in DIR/<motion>/<trial>.csv. Then, in Flexor's environment
+(in a checkout: source .venv/bin/activate):
   flexor train DIR --rate 1000 -o arm.flexor    train on them
   flexor evaluate DIR --rate 1000 --by-channel  find the best sensor sites
   flexor hil arm.flexor DIR --port virtual      prove the model in the firmware
