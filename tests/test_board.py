@@ -152,12 +152,17 @@ def test_bench_allocates_nothing(board, trained):
     assert board.bench(trained()).allocated_bytes == 0
 
 
+def test_live_check_gives_the_ratio_of_contraction_to_rest():
+    report = flexor.check_live("virtual")
+    assert report.ok and all(channel.ratio > 20 for channel in report.channels)
+
+
 def test_live_check_finds_a_flat_sensor(tmp_path, arm):
     samples = np.vstack([arm.trials[index].recording.samples for index in (8, 9, 4, 5)])
     samples[:, 1] = 2000
     np.savetxt(tmp_path / "s.csv", samples, "%d", ",", header="a,b", comments="")
     first, second = flexor.check_live("virtual", signal=tmp_path / "s.csv").channels
-    assert first.problems == () and first.ratio > 20
+    assert "flat" not in first.problems
     assert "flat" in second.problems
 
 

@@ -50,3 +50,14 @@ def test_processes_and_a_dask_cluster_give_the_same(cli, arm_folder):
     options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(n_workers=1, processes=False, **options) as cluster:
         assert cli(*arguments, "--dask", cluster.scheduler_address).stdout == local
+
+
+def test_the_report_and_the_table_of_windows(cli, arm_folder, tmp_path):
+    (arm_folder / "elbow_flexion").rename(arm_folder / "<script>$a_$")
+    arguments = ("--rate", 1000, "--model", "iav", "--by-window", "--json")
+    done = cli("evaluate", arm_folder, *arguments, "--report", tmp_path / "r.html")
+    errors = json.loads(done.stdout)[0]["window_errors"]
+    assert len(errors) == 6 and errors[2] <= errors[0] < errors[3] < 15
+    page = (tmp_path / "r.html").read_text("utf-8")
+    assert page.count("<svg") == 5
+    assert "&lt;script&gt;$a_$" in page and "<script" not in page and " src=" not in page

@@ -35,6 +35,7 @@ class Controller:
         self._interrupted = False
         self._board: Any = None
         self._led: Any = None
+        self._tap: Any = None  # sees each hop while the host watches
         self._watchdog: Any = None
         self._sampler: Any = None
         self._pipeline: Any = None
@@ -93,7 +94,7 @@ class Controller:
             self._idle("the model cannot run: " + repr(error))
 
     def _halt(self, problem: str) -> None:
-        self._pipeline = None
+        self._pipeline = self._tap = None
         self._outputs.stop()
         self.problem = problem
 
@@ -156,8 +157,10 @@ class Controller:
             if codes is None:
                 return
             decided = pipeline.run(codes)
-            sampler.release()
             self._hops = (self._hops + 1) & _COUNTER_MASK
+            if self._tap:
+                self._tap(codes, decided)
+            sampler.release()
             if sampler.lost_blocks() != self._lost:  # the signal is stale until the ring is empty
                 self._outputs.stop()
                 if sampler.peek() is None:

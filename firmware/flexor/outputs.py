@@ -28,6 +28,10 @@ class _Output:
         """Apply `velocity` for one hop."""
         raise NotImplementedError
 
+    def place(self) -> int:
+        """In thousandths of its range. Only a servo knows."""
+        return 500
+
 
 class _Servo(_Output):
     """Stopped, it holds its place. It gets no pulse until it first moves: a reset jerks nothing."""
@@ -50,6 +54,10 @@ class _Servo(_Output):
                 pulse_ns = most_ns
             self._pulse_ns = pulse_ns
             set_pulse(pulse_ns)
+
+    def place(self) -> int:
+        _, least_ns, most_ns, _ = self._fixed
+        return int((self._pulse_ns - least_ns) // max((most_ns - least_ns) // 1000, 1))
 
 
 class _Motor(_Output):

@@ -13,6 +13,7 @@ from .controller import Controller
 from .model import FORMAT, Model, halfwords, need
 from .pipeline import Pipeline
 from .replay import Replay
+from .telemetry import Telemetry
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ class _Session:
         self._controller = controller
         self._draft = halfwords(0)
         self._replay: Replay | None = None
+        self._telemetry = Telemetry(controller)
         self._commands: dict[bytes, Callable[[bytes], object]] = {
             b"H": self._hello,
             b"B": self._begin,
@@ -41,16 +43,21 @@ class _Session:
             b"F": self._feed,
             b"Q": self._query,
             b"J": self._time_periods,
+            b"O": self._list_outputs,
             b"X": self._test_stop,
             b"T": self._bench,
             b"L": self._listen,
             b"D": self._drain,
+            b"M": self._monitor,
+            b"G": self._get_model,
             b"C": self._control,
             b"R": self._prepare_reset,
         }
 
     def _hello(self, _: bytes) -> object:
         self._begin(bytes(4))
+        self._telemetry = Telemetry(self._controller)
+        self._controller._tap = None
         board = self._controller._board or {"name": None, "adc": (), "max_rate_hz": 0}
         return {
             "protocol": _PROTOCOL,
@@ -111,8 +118,10 @@ class _Session:
         lost = sampler.lost_blocks() * sampler.frames if sampler else 0
         return controller.problem, hops, lost, decision, outputs, sampler and sampler.periods_us
 
-    def _time_periods(self, data: bytes) -> object:
+    def _time_periods(self, data: bytes) -> None:
         self._controller._sampler.time_periods(struct.unpack("<H", data)[0])
+
+    def _list_outputs(self, _: bytes) -> object:
         return self._controller._board["outputs"]
 
     def _test_stop(self, data: bytes) -> object:
@@ -144,8 +153,17 @@ class _Session:
     def _drain(self, _: bytes) -> bytes:
         return self._controller._read_block()
 
+    def _monitor(self, _: bytes) -> bytes:
+        if self._controller.problem:
+            raise ValueError(self._controller.problem)
+        return self._telemetry.take()
+
+    def _get_model(self, data: bytes) -> bytes:
+        return store.read(struct.unpack("<I", data)[0], 1024)
+
     def _control(self, _: bytes) -> None:
-        self._controller._reload()
+        if self._controller._listen_ms:
+            self._controller._reload()
 
     def _prepare_reset(self, _: bytes) -> None:
         self._controller._halt("resetting")

@@ -41,14 +41,20 @@ def load() -> Model | None:
     return Model(content)
 
 
-def checksum() -> int | None:
-    """The stored model's own CRC-32, which ends its file."""
+def read(offset: int, count: int) -> bytes:
+    """A part of the stored model's file, from its end if the offset is negative."""
     generation, slot = _newest()
     if not generation:
-        return None
+        return b""
     with open(_SLOTS[slot], "rb") as file:
-        file.seek(-4, 2)
-        return int.from_bytes(file.read(4), "little")
+        file.seek(offset if offset < 0 else 8 + offset, 2 if offset < 0 else 0)
+        return file.read(count)
+
+
+def checksum() -> int | None:
+    """The stored model's own CRC-32, which ends its file."""
+    tail = read(-4, 4)
+    return int.from_bytes(tail, "little") if tail else None
 
 
 def save(model_file: memoryview) -> None:

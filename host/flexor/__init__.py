@@ -38,6 +38,7 @@ __all__ = [
     "read_dataset",
     "read_recording",
     "read_stances",
+    "record",
     "simulate_arm",
     "train",
 ]

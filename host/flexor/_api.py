@@ -17,6 +17,7 @@ from flexor._quality import SignalReport as SignalReport
 from flexor._quality import check_dataset as check_dataset
 from flexor._quality import check_signal as check_signal
 from flexor._recorder import check_live as check_live
+from flexor._recorder import record as record
 from flexor._recordings import Dataset as Dataset
 from flexor._recordings import Recording as Recording
 from flexor._recordings import Trial as Trial

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from flexor._limits import NONE
 from flexor._recordings import spreadsheet_text
 
+FIELDS = ("sample", "motion", "confidence", "speed")
+
 
 @dataclass(frozen=True, eq=False)
 class Decisions:
@@ -35,6 +37,10 @@ class Decisions:
 
     def write_csv(self, file: TextIO) -> None:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(("sample", "motion", "confidence", "speed"))
-        for sample, motion, confidence, speed in self.rows():
-            writer.writerow((sample, spreadsheet_text(motion), f"{confidence:.3f}", f"{speed:.3f}"))
+        writer.writerow(FIELDS)
+        writer.writerows(map(csv_row, self.rows()))
+
+
+def csv_row(row: tuple[int, str, float, float]) -> tuple[int, str, str, str]:
+    sample, motion, confidence, speed = row
+    return sample, spreadsheet_text(motion), f"{confidence:.3f}", f"{speed:.3f}"

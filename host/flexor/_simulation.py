@@ -1,7 +1,9 @@
 """Simulated signals, for the demo and for tests. They support no claim of accuracy."""
 
+import hashlib
+
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from flexor._limits import MAX_CODE, REST
 from flexor._recordings import Dataset, Recording, Trial
@@ -25,18 +27,34 @@ def simulate_arm(repeats: int = 4, seconds: float = 1.5, seed: int = 0) -> Datas
     """A simulated biceps and triceps that make seven motions, with rising effort in each trial."""
     random = np.random.default_rng(seed)
     count = round(seconds * _RATE_HZ)
-    effort = np.linspace(0.7, 1.3, count)[:, None]
     trials = []
     for motion, levels in _ARM.items():
         for repeat in range(repeats):
-            white = random.standard_normal((count + 4, 2))
-            band = (white[4:] + white[3:-1] - white[1:-3] - white[:-4]) / 2
-            muscle = band * effort * levels * random.uniform(0.9, 1.1, 2)
-            codes = 2048 + muscle + random.normal(0, _NOISE_CODES, (count, 2))
-            samples = np.clip(np.rint(codes), 0, MAX_CODE)
+            samples = _contraction(levels, count, random)
             source = f"simulated {motion} {repeat + 1}"
             trials.append(Trial(motion, Recording(samples, _CHANNELS, _RATE_HZ, source=source)))
-    return Dataset(tuple(trials), _CHANNELS, _RATE_HZ, source="a simulated arm")
+    return Dataset(tuple(trials), _CHANNELS, _RATE_HZ, source="a simulated arm", simulated=True)
+
+
+def simulate_wearer(motion: str, rate_hz: float, seconds: float, seed: int) -> NDArray[np.uint16]:
+    """The codes of the simulated arm when it is asked for a motion, whatever its name."""
+    random = np.random.default_rng(seed)
+    known = [_ARM.get(part) or _invented(part) for part in motion.split("+")]
+    return _contraction(np.hypot.reduce(known), round(seconds * rate_hz), random).astype(np.uint16)
+
+
+def _invented(motion: str) -> tuple[int, int]:
+    first, second = hashlib.sha256(motion.encode()).digest()[:2]
+    return round(25 * 14 ** (first / 255)), round(25 * 14 ** (second / 255))
+
+
+def _contraction(levels: ArrayLike, count: int, random: np.random.Generator) -> NDArray[np.float64]:
+    white = random.standard_normal((count + 4, 2))
+    band = (white[4:] + white[3:-1] - white[1:-3] - white[:-4]) / 2
+    effort = np.linspace(0.7, 1.3, count)[:, None]
+    muscle = band * effort * np.asarray(levels) * random.uniform(0.9, 1.1, 2)
+    codes = 2048 + muscle + random.normal(0, _NOISE_CODES, (count, 2))
+    return np.asarray(np.clip(np.rint(codes), 0, MAX_CODE))
 
 
 def hostile_codes(channels: int, length: int, seed: int = 0) -> NDArray[np.uint16]:

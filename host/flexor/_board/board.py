@@ -4,6 +4,7 @@ import json
 import logging
 import struct
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from flexor._board.chip import ChipStream
 from flexor._board.link import Link, Stream
-from flexor._board.live import Bench, Status
+from flexor._board.live import Bench, Hop, LostSamples, Status, unpack_hops
 from flexor._board.serial_port import SerialStream, find_port, retry
 from flexor._board.virtual import VirtualStream
 from flexor._decisions import Decisions
@@ -122,37 +123,61 @@ class Board:
             )
 
     def _play(self, signal: Words) -> None:
-        """Restart the board with a signal looping in its ADC pins."""
-        if self.port not in SIMULATED:
+        """Loop a signal in the ADC pins; from its start after each reset."""
+        if not isinstance(self._link.stream, VirtualStream | ChipStream):
             raise FlexorError("Only `virtual` and `chip` can play a signal. Leave out --signal.")
         self._signal = signal
-        self.reset()
+        self._link.stream.play(signal)
+
+    def _download(self) -> bytes:
+        """The stored model's file, or nothing."""
+        content = b""
+        while part := self._request(b"G", struct.pack("<I", len(content))):
+            content += part
+        return content
+
+    def _hops(self, model: Model, outputs: int) -> list[Hop]:
+        """The live hops since the last call."""
+        return unpack_hops(self._request(b"M"), model, outputs)
 
     def _status(self) -> Status:
         problem, hops, lost, decision, velocities, periods = json.loads(self._request(b"Q"))
         decision = decision and tuple(decision)
         return Status(problem, hops, lost, decision, tuple(velocities), tuple(periods or [0] * 4))
 
-    def _time_periods(self, count: int) -> list[dict[str, Any]]:
-        """Start to time the sampler, and return the profile's outputs."""
-        return list(json.loads(self._request(b"J", struct.pack("<H", count))))
+    def _time_periods(self, count: int) -> None:
+        self._request(b"J", struct.pack("<H", count))
+
+    def _outputs(self) -> list[dict[str, Any]]:
+        return list(json.loads(self._request(b"O")))
 
     def _provoke_fault(self, motion: int) -> list[int]:
         """Start a motion and return the outputs' velocities. The next decision then raises."""
         return list(json.loads(self._request(b"X", bytes([motion]))))
 
-    def _capture(self, rate_hz: float, channels: int, count: int) -> Words:
-        """Read the sensors. Control rests meanwhile."""
+    def _capture(
+        self, rate_hz: float, channels: int, count: int, show: Callable[[Words], None] | None = None
+    ) -> Words:
+        """Read the sensors, and show each block as it comes. Control rests meanwhile."""
         self._check_inputs(channels, rate_hz)
         self._request(b"L", struct.pack("<fBB", rate_hz, channels, min(int(rate_hz / 20), 255)))
-        data = b""
-        while len(data) < 2 * channels * count:
-            data += self._request(b"D")
+        blocks: list[Words] = []
+        while sum(map(len, blocks)) < count:
+            if data := self._request(b"D"):
+                blocks.append(np.frombuffer(data, "<u2").reshape(-1, channels))
+                if show:
+                    show(blocks[-1])
+            else:
+                time.sleep(0.01)
         lost = self._status().lost_samples
-        self._request(b"C")
+        self._resume()
         if lost:
-            raise FlexorError(f"The link lost {lost} samples. Use a lower rate or fewer channels.")
-        return np.frombuffer(data, "<u2").reshape(-1, channels)[:count]
+            raise LostSamples(f"The link lost {lost} samples. Use a lower rate or fewer channels.")
+        return np.vstack(blocks)[:count]
+
+    def _resume(self) -> None:
+        """Return to control, if the host was reading the sensors."""
+        self._request(b"C")
 
     def _replay(
         self, model: Model, codes: Words, *, stored: bool, min_confidence: float | None = None

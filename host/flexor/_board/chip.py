@@ -2,6 +2,7 @@
 
 import itertools
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -44,11 +45,14 @@ class ChipStream:
         mcu.load_bootrom(_module("rp2040py.device.bootrom").BOOTROM_B1)
         _module("rp2040py.device.load_flash").load_uf2(get_image(), mcu)
         mcu.flash[_FILE_SYSTEM] = self._preload()
+        self._columns: list[Iterator[int]] = []
         self._received = bytearray()
         self._to_send = bytearray()
         self._open_packet: tuple[int, int] | None = None
         self._plug_in_usb()
-        self._wire_adc(signal)
+        self._wire_adc()
+        if signal is not None:
+            self.play(signal)
         mcu.core.pc = _FLASH_ADDRESS
         self._simulator.stopped = False
 
@@ -88,10 +92,14 @@ class ChipStream:
             self.mcu.usb_ctrl.endpoint_read_done(endpoint, self._to_send[:size])
             del self._to_send[:size]
 
-    def _wire_adc(self, signal: Words | None) -> None:
+    def play(self, signal: Words) -> None:
+        """Loop this in the ADC pins from now on."""
+        self._columns[:] = [itertools.cycle(column.tolist()) for column in signal.T]
+
+    def _wire_adc(self) -> None:
         """Each conversion takes its pin's next sample, in a loop."""
         adc = self.mcu.adc
-        columns = [] if signal is None else [itertools.cycle(c.tolist()) for c in signal.T]
+        columns = self._columns
         convert = adc.on_adc_read
 
         def read(channel: int) -> None:

@@ -2,6 +2,47 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from flexor._errors import FlexorError
+from flexor._limits import NONE
+from flexor._model.model import Model, Words
+
+
+class LostSamples(FlexorError):
+    pass
+
+
+@dataclass(frozen=True)
+class Hop:
+    codes: Words
+    sample: int  # how many had been read at its end
+    decided: bool  # else the decision is an earlier one, still in force
+    motion: str
+    confidence: float
+    speed: float
+    probabilities: list[float]
+    places: list[float]  # of each output, from 0 to 1
+
+
+def unpack_hops(data: bytes, model: Model, outputs: int) -> list[Hop]:
+    hop, motions = model._tables.settings["hop"], len(model.motions)
+    shapes = (("<u2", (outputs,)), ("<i4", (motions + 1,)), ("<u2", (hop, len(model.channels))))
+    arrays = [(f"a{index}", *shape) for index, shape in enumerate(shapes)]
+    layout = np.dtype([*np.dtype("<u4,?,i1,<u2,<u2").descr, *arrays])
+    hops = []
+    for count, decided, motion, confidence, speed, places, weights, codes in np.frombuffer(
+        data, layout
+    ):
+        doubt = (weights[:-1].sum() - weights[-1]) / motions  # which the tracking rule has added
+        shares = (weights[:-1] - doubt) / max(weights[-1], 1) * (confidence > 0)
+        name = (*model.motions, NONE)[motion]
+        numbers = (int(confidence) / 1000, int(speed) / 1000, shares.round(3).tolist())
+        hops.append(
+            Hop(codes, int(count) * hop, bool(decided), name, *numbers, (places / 1000).tolist())
+        )
+    return hops
+
 
 @dataclass(frozen=True)
 class Status:

@@ -60,10 +60,10 @@ class VirtualStream:
             write_atomically(flash / SETTINGS_FILE, virtual_settings(load_profile("pico")))
         self._code = tempfile.TemporaryDirectory(prefix="flexor-")
         install(Path(self._code.name))
-        command.append(str(Path(self._code.name, "boot.py")))
-        for channel, column in enumerate(() if signal is None else signal.T):
-            command.append(str(Path(self._code.name, f"adc{channel}")))
-            column.tofile(command[-1])
+        self._signal_file = Path(self._code.name, "signal")
+        command += [str(Path(self._code.name, "boot.py")), str(self._signal_file)]
+        if signal is not None:
+            self.play(signal)
         self._process = subprocess.Popen(
             command,
             cwd=flash,
@@ -76,6 +76,11 @@ class VirtualStream:
         self._lines: queue.Queue[bytes] = queue.Queue()
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
+
+    def play(self, signal: Words) -> None:
+        """Loop this in the ADC pins from now on."""
+        channels = signal.shape[1].to_bytes(2, "little")
+        write_atomically(self._signal_file, channels + signal.T.astype("<u2").tobytes())
 
     def _listen(self) -> None:
         for line in self._output:  # in a thread, since Windows cannot wait on a pipe

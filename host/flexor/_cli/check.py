@@ -27,10 +27,7 @@ def check(
     envelope: options.Envelope = False,
     port: options.Port = None,
     signal: options.Signal = None,
-    sensors: Annotated[
-        int | None,
-        typer.Option(metavar="N", min=1, help="How many live sensors. Default: 2."),
-    ] = None,
+    sensors: options.Sensors = None,
     as_json: options.Json = False,
 ) -> None:
     """Judge the signal of a file or of live sensors. Exits 1 if a channel has a problem."""

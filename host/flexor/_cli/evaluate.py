@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from flexor._cli import options
+from flexor._cli.train import Axes, Combine, MaxParts, Prior
 from flexor._errors import FlexorError, check_choice
 from flexor._options import TrainOptions
 
@@ -35,6 +36,12 @@ def evaluate(
     dask: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
     ] = None,
+    by_window: Annotated[
+        bool, typer.Option("--by-window", help="The error after one, two and three windows.")
+    ] = False,
+    report: Annotated[
+        Path | None, typer.Option(metavar="PAGE.html", help="Also write a page of plots.")
+    ] = None,
     as_json: options.Json = False,
     rate: options.Rate = None,
     channels: options.Channels = None,
@@ -48,6 +55,10 @@ def evaluate(
     threshold: options.Threshold = TrainOptions.threshold,
     max_windows: options.MaxWindows = TrainOptions.max_windows,
     min_confidence: options.MinConfidence = TrainOptions.min_confidence,
+    prior: Prior = None,
+    combine: Combine = False,
+    axis: Axes = None,
+    max_parts: MaxParts = TrainOptions.max_parts,
 ) -> None:
     """Cross-validate by whole trials, and compare models or sensors."""
     from dataclasses import replace
@@ -57,6 +68,8 @@ def evaluate(
 
     from flexor._cli.evaluation_tables import print_results
     from flexor._evaluation.comparison import Job, run_jobs, sensor_sets
+    from flexor._evaluation.report import page
+    from flexor._files import write_atomically
     from flexor._methods import METHODS
     from flexor._recordings import Dataset, read_dataset
 
@@ -70,6 +83,8 @@ def evaluate(
             label=label,
         )
 
+    if report and report.suffix.lower() not in (".html", ".htm"):
+        raise typer.BadParameter("end its name in .html", param_hint="--report")
     if test and len(test) != len(folders):
         raise typer.BadParameter("give one for each DIR", param_hint="--test")
     if not all("=" in text for text in group or ()):
@@ -85,6 +100,10 @@ def evaluate(
         min_confidence=min_confidence,
         mains_hz=mains,
         envelope=envelope,
+        prior=prior,
+        combine=combine,
+        axes=tuple(axis or ()),
+        max_parts=max_parts,
     )
     methods = [check_choice("model", name, METHODS) for name in model or [shared.method]]
     work = []
@@ -93,7 +112,16 @@ def evaluate(
         for name, chosen in sensor_sets(dataset.channels, groups, by_channel).items():
             for method in methods:
                 work.append(
-                    Job(dataset, held_out, replace(shared, method=method), folds, name, chosen)
+                    Job(
+                        dataset,
+                        held_out,
+                        replace(shared, method=method),
+                        folds,
+                        name,
+                        chosen,
+                        by_window,
+                        bool(report),
+                    )
                 )
 
     console = Console(stderr=True)
@@ -108,12 +136,15 @@ def evaluate(
             raise outcome
         else:
             _log.warning(f"Skipped {job.options.method} on {job.name}. {outcome}")
+    if report:
+        write_atomically(report, page([outcome.report for _, outcome in results]))
     if not as_json:
         print_results(results)
         return
     rows = [
         {"folder": job.dataset.source, "model": job.options.method, "sensors": job.name}
-        | {"channels": job.channels, **asdict(evaluation)}
-        for job, evaluation in results
+        | {"channels": job.channels, "window_errors": outcome.window_errors}
+        | asdict(outcome.evaluation)
+        for job, outcome in results
     ]
     print(json.dumps(rows))

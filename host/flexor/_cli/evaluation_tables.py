@@ -1,19 +1,22 @@
 """Prints what `evaluate` found."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from statistics import fmean
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
 from flexor._evaluation import Evaluation, advise
-from flexor._evaluation.comparison import Job
+from flexor._evaluation.comparison import Job, Outcome
 from flexor._limits import NONE
 
 
-def print_results(results: Sequence[tuple[Job, Evaluation]]) -> None:
+def print_results(outcomes: Sequence[tuple[Job, Outcome]]) -> None:
     """For each folder, a ranking, and the detail of each model on all the sensors."""
     console = Console(markup=False, emoji=False, highlight=False)  # names are users' text
+    results = [(job, outcome.evaluation) for job, outcome in outcomes]
     for source in dict.fromkeys(job.dataset.source for job, _ in results):
         own = [result for result in results if result[0].dataset.source == source]
         own.sort(key=lambda result: result[1].error_percent)
@@ -27,6 +30,21 @@ def print_results(results: Sequence[tuple[Job, Evaluation]]) -> None:
                 console.print(_confusion(evaluation))
                 console.print(_calibration(evaluation))
                 console.print("\n".join(advise(evaluation)) + "\n")
+    if outcomes[0][0].by_window:
+        console.print("% of decisions wrong, by windows a decision: the mean over the folders")
+        console.print(_by_window(outcomes))
+
+
+def _by_window(outcomes: Sequence[tuple[Job, Outcome]]) -> Table:
+    table = _table(
+        ("model", "sensors"), ("resubstitution: 1", "2", "3", "one left out: 1", "2", "3")
+    )
+    rows = defaultdict(list)
+    for job, outcome in outcomes:
+        rows[job.options.method, job.name].append(outcome.window_errors or [])
+    for names, errors in rows.items():
+        table.add_row(*names, *(f"{fmean(column):.1f}" for column in zip(*errors, strict=True)))
+    return table
 
 
 def _table(texts: Sequence[str], numbers: Sequence[str]) -> Table:

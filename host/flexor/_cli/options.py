@@ -68,6 +68,16 @@ Port = Annotated[
         rich_help_panel=_BOARD,
     ),
 ]
+Sensors = Annotated[
+    int | None,
+    typer.Option(
+        "--sensors",
+        metavar="N",
+        min=1,
+        help="How many are wired. Default: 2.",
+        rich_help_panel=_BOARD,
+    ),
+]
 Signal = Annotated[
     Path | None,
     typer.Option(

@@ -8,9 +8,12 @@ import joblib
 
 from flexor._errors import FlexorError, check_choice, import_extra
 from flexor._evaluation.measures import Evaluation
-from flexor._evaluation.validation import evaluate
+from flexor._evaluation.report import section
+from flexor._evaluation.validation import held_out_runs, pooled
+from flexor._evaluation.windows import window_errors
 from flexor._options import TrainOptions
 from flexor._recordings import Dataset
+from flexor._training.trimming import trim_rest
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,15 @@ class Job:
     folds: int
     name: str  # of the set of sensors
     channels: tuple[str, ...]
+    by_window: bool
+    report: bool
+
+
+@dataclass(frozen=True)
+class Outcome:
+    evaluation: Evaluation
+    window_errors: list[float] | None
+    report: str  # its section of the page
 
 
 def sensor_sets(
@@ -40,7 +52,7 @@ def sensor_sets(
 
 def run_jobs(
     jobs: Sequence[Job], workers: int, dask_address: str | None
-) -> Iterator[Evaluation | FlexorError]:
+) -> Iterator[Outcome | FlexorError]:
     """Each job's result, in order. Jobs carry their data, since a worker may not see the files."""
     if dask_address is None:
         parallel = joblib.Parallel(workers if len(jobs) > 1 else 1, return_as="generator")
@@ -58,10 +70,15 @@ def run_jobs(
             yield future.result()
 
 
-def _run(job: Job) -> Evaluation | FlexorError:
+def _run(job: Job) -> Outcome | FlexorError:
     try:
-        return evaluate(
-            _keep(job.dataset, job.channels), job.options, test=job.test, folds=job.folds
+        dataset = trim_rest(_keep(job.dataset, job.channels), job.options.envelope)
+        runs = held_out_runs(dataset, job.options, job.test, job.folds)
+        evaluation, title = pooled(runs), f"{job.options.method} on {dataset.source}"
+        return Outcome(
+            evaluation,
+            window_errors(dataset, job.options) if job.by_window else None,
+            section(title, runs, evaluation) if job.report and job.name == "all" else "",
         )
     except FlexorError as error:
         return error

@@ -22,6 +22,11 @@ class Stream:
     recording: Recording
     trials: tuple[Trial, ...]
 
+    def truth(self) -> NDArray[np.str_]:
+        """The motion at each sample."""
+        lengths = [len(trial.recording.samples) for trial in self.trials]
+        return np.repeat([trial.motion for trial in self.trials], lengths)
+
 
 @dataclass(frozen=True)
 class Band:

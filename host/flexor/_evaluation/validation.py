@@ -1,16 +1,26 @@
 """Trains on some trials and tests on others, never on parts of one trial."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from flexor._decisions import Decisions
 from flexor._errors import FlexorError
 from flexor._evaluation.measures import Evaluation, Stream, join_trials, measure
+from flexor._model.model import Model
 from flexor._options import TrainOptions, check_range
 from flexor._prediction import predict
 from flexor._recordings import Dataset, Trial
 from flexor._training import fit
 from flexor._training.trimming import trim_rest
+
+
+@dataclass(frozen=True)
+class Run:
+    """A model, and its decisions on trials that it has not seen."""
+
+    model: Model
+    stream: Stream
+    decisions: Decisions
 
 
 def evaluate(
@@ -22,23 +32,31 @@ def evaluate(
 ) -> Evaluation:
     """Cross-validate by whole trials; or train on all of `dataset`, and test on `test`."""
     options = options or TrainOptions()
-    dataset = trim_rest(dataset, options.envelope)
-    if test is None:
-        return cross_validate(dataset, options, folds)
-    return measure([_run(dataset, test.trials, options)], dataset.rate_hz)
+    return pooled(held_out_runs(trim_rest(dataset, options.envelope), options, test, folds))
 
 
-def cross_validate(dataset: Dataset, options: TrainOptions, folds: int = 3) -> Evaluation:
+def cross_validate(dataset: Dataset, options: TrainOptions) -> Evaluation:
+    """For a set whose rest is trimmed already."""
+    return pooled(held_out_runs(dataset, options, None, 3))
+
+
+def pooled(runs: Sequence[Run]) -> Evaluation:
+    return measure([(run.stream, run.decisions) for run in runs], runs[0].model.rate_hz)
+
+
+def held_out_runs(
+    dataset: Dataset, options: TrainOptions, test: Dataset | None, folds: int
+) -> list[Run]:
     check_range("--folds", folds, 2, 1000)
-    runs = [
-        _run(replace(dataset, trials=kept), held_out, options)
-        for kept, held_out in split(dataset, folds)
-    ]
+    runs = []
+    for kept, held_out in [(dataset.trials, test.trials)] if test else split(dataset, folds):
+        model, stream = fit(replace(dataset, trials=kept), options), join_trials(held_out)
+        runs.append(Run(model, stream, predict(model, stream.recording)))
     if not runs:
         raise FlexorError(
             f"No motion of {dataset.source} has a second trial to test on. Record each again."
         )
-    return measure(runs, dataset.rate_hz)
+    return runs
 
 
 def split(dataset: Dataset, folds: int) -> Iterator[tuple[tuple[Trial, ...], tuple[Trial, ...]]]:
@@ -48,10 +66,3 @@ def split(dataset: Dataset, folds: int) -> Iterator[tuple[tuple[Trial, ...], tup
         held_out = tuple(t for group in groups if len(group) > 1 for t in group[fold::folds])
         if held_out:
             yield tuple(t for t in dataset.trials if t not in held_out), held_out
-
-
-def _run(
-    training: Dataset, test: Sequence[Trial], options: TrainOptions
-) -> tuple[Stream, Decisions]:
-    stream = join_trials(test)
-    return stream, predict(fit(training, options), stream.recording)

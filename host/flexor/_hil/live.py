@@ -21,7 +21,8 @@ def live_checks(model: Model, board: Board, signal: Words | None) -> list[HilChe
     if problem := board._status().problem:
         return [HilCheck("control", False, f"the board is idle: {problem}")]
     count = round(_TIMED_SECONDS * model.rate_hz)
-    outputs = board._time_periods(count)
+    outputs = board._outputs()
+    board._time_periods(count)
     hops = 0 if signal is None else len(signal) // model._tables.settings["hop"]
     seen = _watch(board, lambda status: status.periods_us[0] >= count and status.hops >= hops)
     last = seen[-1]

@@ -31,10 +31,9 @@ def hil(model: Model, dataset: Dataset, board: Board) -> HilReport:
         _compare("hostile signals", model, hostile, board._replay(model, hostile, stored=True)),
     ]
     signal = _medley(model, dataset) if board.port in SIMULATED else None
-    if signal is None:
-        board.reset()
-    else:
+    if signal is not None:
         board._play(signal)
+    board.reset()
     kept = board.holds(model)
     checks.append(HilCheck("reset", kept, f"the model is {'still there' if kept else 'gone'}"))
     checks += live_checks(model, board, signal)

@@ -25,6 +25,10 @@ def load_model(path: StrPath) -> Model:
         raise FlexorError(
             f"Cannot read the model {path}: {error.strerror}. Name a file from `flexor train`."
         ) from None
+    return decode(content, path)
+
+
+def decode(content: bytes, path: StrPath) -> Model:
     if not content or not MAGIC.startswith(content[:4]):
         raise FlexorError(f"{path} is not a Flexor model. Name a file from `flexor train`.")
     version = HEADER.unpack_from(content)[1] if len(content) >= HEADER.size else 0

@@ -51,7 +51,7 @@ def fit(dataset: Dataset, options: TrainOptions) -> Model:
     samples = [trial.recording.samples for trial in dataset.trials]
     scaling = choose_scaling(np.vstack(samples), envelope)
     codes = [to_codes(trial, scaling) for trial in samples]
-    origin = {
+    origin: dict[str, object] = {
         "flexor": version("flexor"),
         "trials": len(codes),
         "seconds": round(sum(map(len, codes)) / dataset.rate_hz, 1),
@@ -59,6 +59,7 @@ def fit(dataset: Dataset, options: TrainOptions) -> Model:
         "mains_hz": mains_hz,
         "envelope": envelope,
         "board": dataset.board,
+        "simulated": dataset.simulated,
     }
     try:
         tables = conditioning_tables(dataset.rate_hz, mains_hz, envelope)
@@ -81,6 +82,7 @@ def fit(dataset: Dataset, options: TrainOptions) -> Model:
         tables |= arithmetic_tables() | trained.tables | _rule_tables(lesson, trained, options)
         tables |= _guard_tables(tables, codes, dataset)
         tables |= _speed_tables(lesson, tables.settings["hop"], motions)
+        origin["iavs"] = _mean_iavs(lesson, motions)
         model = Model(
             options.method, motions, dataset.channels, dataset.rate_hz, tables, scaling, origin
         )
@@ -91,6 +93,15 @@ def fit(dataset: Dataset, options: TrainOptions) -> Model:
             "Use a shorter --window, fewer --channels, or a lower rate with --resample."
         ) from None
     return model
+
+
+def _mean_iavs(lesson: Lesson, motions: Sequence[str]) -> dict[str, list[float]]:
+    """Where each motion lies on the IAV plane, in codes a sample."""
+    levels = np.array([np.abs(signal).mean(axis=0) for signal in lesson.signals])
+    labels = np.array(lesson.labels)
+    return {
+        name: levels[labels == i].mean(axis=0).round(1).tolist() for i, name in enumerate(motions)
+    }
 
 
 def _rule_tables(lesson: Lesson, trained: Trained, options: TrainOptions) -> Tables:
