@@ -61,7 +61,7 @@ def test_an_axis_alone_is_refused():
         TrainOptions(axes=("a,b",))
 
 
-@pytest.mark.parametrize(("linear", "level"), [(True, 0.8 * 2), (False, 0.8 * 2**0.5)])
+@pytest.mark.parametrize(("linear", "level"), [(True, 0.6 * 2), (False, 0.6 * 2**0.5)])
 def test_iavs_add_in_the_linear_model_and_powers_in_a_mixture(linear, level):
     signals = np.random.default_rng(0).normal(0, 100, (2, 4000, 1)).astype(np.int32)
     lesson = Lesson(list(signals), [0, 1], 2, 1000, 50, envelope=False, tracking=False)
@@ -87,5 +87,5 @@ def test_a_combination_that_was_never_recorded_is_recognised(method):
     ]
     model = fit(replace(arm, trials=tuple(trials)), TrainOptions(method=method, combine=True))
     assert len(model.motions) == 8
-    rows = Pipeline(model).run(signal((160, 160)).astype(np.uint16)).rows()
+    rows = Pipeline(model).run(signal((120, 120)).astype(np.uint16)).rows()
     assert np.mean([row[1] == "up+left" for row in rows]) > 0.9

@@ -13,8 +13,9 @@ from flexor._recordings.names import listing
 from flexor._training.axes import OPPOSITES, Axis
 from flexor._twin.conditioning import Signal
 
-_PIECES = 24  # made for each combination, each with gains of its own
-_GAINS = (0.5, 1.1)
+_PIECES = 96  # made for each combination, each with gains of its own
+_GAINS = (0.4, 0.8)  # of a part: each is weaker in a combination than alone
+_CHANNEL_SPREAD = 0.1  # of the log gain on each of a part's channels
 
 
 def combinations(motions: Sequence[str], axes: Sequence[Axis], max_parts: int) -> list[str]:
@@ -60,10 +61,11 @@ def with_combinations(
         if motion in recorded:
             continue
         parts = [trials[part] for part in motion.split("+")]
-        # Together the pieces are about twice as long as a part's recordings.
-        length = max(2 * min(sum(map(len, part)) for part in parts) // _PIECES, 4 * window)
-        for _ in range(_PIECES):
-            chosen = [part[random.integers(len(part))] for part in parts]
+        # Together the pieces are about four times as long as a part's recordings.
+        length = max(4 * min(sum(map(len, part)) for part in parts) // _PIECES, 4 * window)
+        for piece in range(_PIECES):
+            # Trials of the same rank were recorded together, with the electrodes in one place.
+            chosen = [part[piece * len(part) // _PIECES] for part in parts]
             signals.append(_join(chosen, length, linear or lesson.envelope, random))
             labels.append(label)
     return replace(lesson, signals=signals, labels=labels, motions=len(motions))
@@ -81,6 +83,7 @@ def _join(
     starts = [random.integers(len(trial) - length + 1) for trial in trials]
     pieces = np.array([trial[at : at + length] for trial, at in zip(trials, starts, strict=True)])
     weighted = pieces * random.uniform(*_GAINS, (len(trials), 1, 1))
+    weighted *= random.lognormal(0, _CHANNEL_SPREAD, (len(trials), 1, pieces.shape[2]))
     mixed = weighted.sum(axis=0)
     if linear:
         mixed *= np.abs(weighted).sum(axis=(0, 1)) / np.maximum(np.abs(mixed).sum(axis=0), 1)
