@@ -80,6 +80,9 @@ def test_ctrl_c_stops_a_motor_and_the_watchdog(trained, tmp_path):
         stream = board._link.stream
         run_for(stream, 0.15)
         assert stream.mcu.pwm.channels[4].cc > 0
+        board._hops(trained(), 1)
+        run_for(stream, 0.05)
+        assert board._hops(trained(), 1)[-1].motion == "elbow_extension"
         stream.write(b"\x03")
         assert b">>>" in run_for(stream, 0.1)
         assert stream.mcu.pwm.channels[4].cc == 0

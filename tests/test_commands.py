@@ -90,6 +90,19 @@ def test_a_recording_that_disagrees_with_its_model_is_refused(trained, arm):
         flexor.predict(trained(), flexor.Recording(samples, ("a", "b")))
 
 
+def test_a_model_finds_its_channels_in_any_layout(trained, arm_folder, tmp_path):
+    clean = arm_folder / "elbow_flexion/1.csv"
+    pairs = [line.split(",") for line in clean.read_text().splitlines()[1:]]
+    layouts = {
+        "headerless": [f"{a},{b}" for a, b in pairs],
+        "swapped": ["Triceps,spare,Biceps", *(f"{b},nan,{a}" for a, b in pairs)],
+    }
+    for name, lines in layouts.items():
+        (tmp_path / name).write_text("\n".join(lines) + "\n")
+        decisions = flexor.predict(trained(), tmp_path / name)
+        assert decisions.rows() == flexor.predict(trained(), clean).rows()
+
+
 def test_the_same_input_gives_the_same_bytes_which_open_whole(trained, arm, tmp_path):
     flexor.train(arm).save(tmp_path / "m.flexor")
     assert encode(flexor.load_model(tmp_path / "m.flexor")) == encode(trained())

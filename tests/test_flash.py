@@ -52,10 +52,12 @@ def test_a_profile_saved_on_windows_reads_the_same(tmp_path, encoding):
     assert load_profile(tmp_path / "p.toml") == load_profile("pico")
 
 
-def test_the_virtual_board_takes_a_profile():
-    flexor.flash("virtual", board="pyboard")
+@pytest.mark.parametrize("name", ["pico2", "pyboard"])
+def test_the_virtual_board_runs_each_profile(name, trained, arm):
+    flexor.flash("virtual", board=name)
     with flexor.Board("virtual") as board:
-        assert board._hello()["board"] == "pyboard"
+        assert board._hello()["board"] == name
+        assert flexor.hil(trained(), arm, board).ok
 
 
 def test_package_json_lists_the_firmware():

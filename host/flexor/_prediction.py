@@ -1,7 +1,9 @@
 """Decisions for a recording, by the twin or by a board."""
 
+import functools
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from flexor._limits import MAX_CODE
 from flexor._model.model import Model, Words
 from flexor._model.scaling import to_codes
 from flexor._options import check_range, thousandths
-from flexor._recordings import Recording, read_recording, same_rate
+from flexor._recordings import BadRows, Recording, read_recording, same_rate
 from flexor._twin.pipeline import Pipeline
 
 _log = logging.getLogger(__name__)
@@ -30,13 +32,43 @@ def predict(
     if min_confidence is not None:
         check_range("--min-confidence", min_confidence, 0, 1)
     if not isinstance(recording, Recording):
-        recording = read_recording(recording, assume_rate_hz=model.rate_hz)
+        recording = read_for(model, recording)
     codes = model_codes(model, recording)
     if port is None:
         least = None if min_confidence is None else thousandths(min_confidence)
         return Pipeline(model).run(codes, least)
     with Board(port) as board:
         return board._replay(model, codes, stored=False, min_confidence=min_confidence)
+
+
+def read_for(
+    model: Model,
+    path: StrPath,
+    channels: Sequence[str] | None = None,
+    rate_hz: float | None = None,
+    resample_hz: float | None = None,
+    bad_rows: BadRows = "refuse",
+) -> Recording:
+    """Read the model's channels of a file, or `channels` in their place."""
+    read = functools.partial(
+        read_recording,
+        path,
+        rate_hz=rate_hz,
+        assume_rate_hz=None if resample_hz else model.rate_hz,
+        resample_hz=resample_hz,
+        bad_rows=bad_rows,
+    )
+    if channels is None:
+        try:
+            return read(channels=model.channels)
+        except FlexorError:  # its columns may have no names; any other fault is found again
+            return read()
+    if len(channels) != len(model.channels):
+        raise FlexorError(
+            f"--channels names {len(channels)}, and the model has {len(model.channels)}. "
+            f"Name one for each of {', '.join(model.channels)}."
+        )
+    return replace(read(channels=channels), channels=model.channels)
 
 
 def model_codes(model: Model, recording: Recording) -> Words:

@@ -4,7 +4,6 @@ A command imports what it needs when it runs, so that `--help` does not wait for
 """
 
 import importlib
-import importlib.util
 import io
 import logging
 import os
@@ -14,12 +13,12 @@ import typer
 
 from flexor._errors import FlexorError
 
-# In the order of the help page. Module `x` defines `x`: a function, or a Typer with subcommands.
+# In the order of the help page. Module `x` defines the function `x`.
 _COMMANDS = {
     "Start here": ("demo",),
     "From electrodes to a moving arm": ("flash", "check", "record", "train", "upload", "monitor"),
     "Models": ("info", "predict", "evaluate", "hil", "bench"),
-    "Recordings": ("convert", "stances", "deconvolve"),
+    "Recordings": ("convert", "stances"),
 }
 
 
@@ -30,16 +29,10 @@ def _application() -> typer.Typer:
         add_completion=False,
         pretty_exceptions_enable=False,
     )
-    app.callback()(lambda: None)
     for panel, names in _COMMANDS.items():
         for name in names:
-            if not importlib.util.find_spec(f"{__name__}.{name}"):
-                continue
             command = getattr(importlib.import_module(f"{__name__}.{name}"), name)
-            if isinstance(command, typer.Typer):
-                app.add_typer(command, name=name, rich_help_panel=panel)
-            else:
-                app.command(name, rich_help_panel=panel)(command)
+            app.command(name, rich_help_panel=panel)(command)
     return app
 
 

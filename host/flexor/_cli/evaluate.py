@@ -7,7 +7,6 @@ from typing import Annotated
 import typer
 
 from flexor._cli import options
-from flexor._cli.train import Axes, Combine, MaxParts, Prior
 from flexor._errors import FlexorError, check_choice
 from flexor._options import TrainOptions
 
@@ -55,10 +54,10 @@ def evaluate(
     threshold: options.Threshold = TrainOptions.threshold,
     max_windows: options.MaxWindows = TrainOptions.max_windows,
     min_confidence: options.MinConfidence = TrainOptions.min_confidence,
-    prior: Prior = None,
-    combine: Combine = False,
-    axis: Axes = None,
-    max_parts: MaxParts = TrainOptions.max_parts,
+    prior: options.Prior = None,
+    combine: options.Combine = False,
+    axis: options.Axes = None,
+    max_parts: options.MaxParts = TrainOptions.max_parts,
 ) -> None:
     """Cross-validate by whole trials, and compare models or sensors."""
     from dataclasses import replace

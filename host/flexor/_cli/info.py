@@ -12,7 +12,7 @@ def info(model: options.ModelFile, as_json: options.Json = False) -> None:
         print(json.dumps(facts))
         return
     tables = ", ".join(f"{name} {size}" for name, size in facts["tables"].items())
-    del facts["origin"]["iavs"]
+    facts["origin"].pop("iavs", None)
     origin = ", ".join(f"{name} {value}" for name, value in facts["origin"].items() if value)
     lines = {
         "method": f"{facts['method']}, {facts['rule']} rule, a hop every {facts['hop_ms']:.3g} ms",

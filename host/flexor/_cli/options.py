@@ -88,12 +88,6 @@ Signal = Annotated[
     ),
 ]
 
-
-def split(names: str | None) -> list[str] | None:
-    """The items of a comma-separated option."""
-    return None if names is None else [name.strip() for name in names.split(",")]
-
-
 _TRAINING = "Training"
 Rule = Annotated[
     Literal["stopping", "tracking"] | None,
@@ -149,3 +143,41 @@ Envelope = Annotated[
         help="The sensors give an envelope instead of raw EMG.",
     ),
 ]
+_COMBINING = "Combined motions"
+Prior = Annotated[
+    Literal["product", "distance"] | None,
+    typer.Option(
+        "--prior", help="The prior of hybrid. Default: product.", rich_help_panel=_TRAINING
+    ),
+]
+Combine = Annotated[
+    bool,
+    typer.Option(
+        "--combine",
+        help="Add the double and triple motions that were not recorded.",
+        rich_help_panel=_COMBINING,
+    ),
+]
+Axes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--axis",
+        metavar="A,B",
+        help="Two opposite motions whose names do not show it. May be repeated.",
+        rich_help_panel=_COMBINING,
+    ),
+]
+MaxParts = Annotated[
+    int,
+    typer.Option(
+        "--max-parts",
+        metavar="2|3",
+        help="The most motions in one combination.",
+        rich_help_panel=_COMBINING,
+    ),
+]
+
+
+def split(names: str | None) -> list[str] | None:
+    """The items of a comma-separated option."""
+    return None if names is None else [name.strip() for name in names.split(",")]

@@ -1,6 +1,6 @@
 import logging
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,40 +12,6 @@ if TYPE_CHECKING:
     from flexor._recordings import Dataset
 
 _log = logging.getLogger(__name__)
-
-_COMBINING = "Combined motions"
-Prior = Annotated[
-    Literal["product", "distance"] | None,
-    typer.Option(
-        "--prior", help="The prior of hybrid. Default: product.", rich_help_panel="Training"
-    ),
-]
-Combine = Annotated[
-    bool,
-    typer.Option(
-        "--combine",
-        help="Add the double and triple motions that were not recorded.",
-        rich_help_panel=_COMBINING,
-    ),
-]
-Axes = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--axis",
-        metavar="A,B",
-        help="Two opposite motions whose names do not show it. May be repeated.",
-        rich_help_panel=_COMBINING,
-    ),
-]
-MaxParts = Annotated[
-    int,
-    typer.Option(
-        "--max-parts",
-        metavar="2|3",
-        help="The most motions in one combination.",
-        rich_help_panel=_COMBINING,
-    ),
-]
 
 
 def train(
@@ -71,10 +37,10 @@ def train(
     threshold: options.Threshold = TrainOptions.threshold,
     max_windows: options.MaxWindows = TrainOptions.max_windows,
     min_confidence: options.MinConfidence = TrainOptions.min_confidence,
-    prior: Prior = None,
-    combine: Combine = False,
-    axis: Axes = None,
-    max_parts: MaxParts = TrainOptions.max_parts,
+    prior: options.Prior = None,
+    combine: options.Combine = False,
+    axis: options.Axes = None,
+    max_parts: options.MaxParts = TrainOptions.max_parts,
 ) -> None:
     """Train a model on recorded trials, and say how well it does."""
     from flexor._quality import check_dataset
@@ -119,13 +85,11 @@ def train(
 
 
 def print_accuracy(dataset: "Dataset", chosen: TrainOptions) -> None:
-    from flexor._evaluation import advise, cross_validate
+    from flexor._evaluation import cross_validate, summarise
 
     try:
         evaluation = cross_validate(dataset, chosen)
     except FlexorError as error:
         _log.warning(f"The accuracy is unknown. {error}")
         return
-    print(f"Cross-validated accuracy: {100 - evaluation.error_percent:.1f} %.")
-    for sentence in advise(evaluation):
-        print(sentence)
+    print("\n".join(summarise(evaluation, dataset.simulated)))

@@ -1,7 +1,15 @@
 """How well a model does on trials that it was not trained on."""
 
-from flexor._evaluation.advice import advise
+from flexor._evaluation.advice import advise, summarise
 from flexor._evaluation.measures import Evaluation, join_trials, measure
 from flexor._evaluation.validation import cross_validate, evaluate
 
-__all__ = ["Evaluation", "advise", "cross_validate", "evaluate", "join_trials", "measure"]
+__all__ = [
+    "Evaluation",
+    "advise",
+    "cross_validate",
+    "evaluate",
+    "join_trials",
+    "measure",
+    "summarise",
+]

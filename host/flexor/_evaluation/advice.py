@@ -9,6 +9,11 @@ _NOTABLE_PERCENT = 8
 _MOST_PAIRS = 3
 
 
+def summarise(evaluation: Evaluation, simulated: bool) -> list[str]:
+    accuracy, caveat = 100 - evaluation.error_percent, ", on simulated signals" * simulated
+    return [f"Cross-validated accuracy: {accuracy:.1f} %{caveat}.", *advise(evaluation)]
+
+
 def advise(evaluation: Evaluation) -> list[str]:
     confusion = evaluation.confusion
     pairs = [

@@ -13,7 +13,7 @@ import numpy as np
 from flexor._board import Board
 from flexor._board.live import Hop
 from flexor._errors import FlexorError
-from flexor._evaluation import advise, cross_validate
+from flexor._evaluation import cross_validate, summarise
 from flexor._files import StrPath, write_atomically
 from flexor._limits import REST
 from flexor._model.file import decode
@@ -210,8 +210,7 @@ class Watcher(Prompter):
         model.save(path)
         try:
             evaluation = cross_validate(dataset, TrainOptions())
-            verdict = [f"Cross-validated accuracy {100 - evaluation.error_percent:.1f} %."]
-            verdict += advise(evaluation)
+            verdict = summarise(evaluation, dataset.simulated)
         except FlexorError as error:
             verdict = [str(error)]
         self._board.upload(model)
