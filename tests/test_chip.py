@@ -44,6 +44,14 @@ def test_real_and_hostile_signals_equal_the_twin(method, shared):
         assert_board_equals_twin(board, model, codes, stored=True)
 
 
+def test_the_largest_model_replaces_itself_and_passes_the_suite(trained):
+    preload(flash_folder("chip"), trained(method="iav"))
+    unseen = flexor.simulate_arm(repeats=1, seconds=0.1, seed=3)
+    with flexor.Board("chip") as board:
+        report = flexor.hil(trained(method="iav", mains_hz=60), unseen, board)
+    assert [check for check in report.checks if not check.ok] == []
+
+
 def test_live_control_with_a_host_that_does_not_read(trained):
     model, signal = trained(), mixed_codes(0.15, 1)[:600]
     preload(flash_folder("chip"), model)

@@ -40,7 +40,7 @@ class Controller:
         self._sampler: Any = None
         self._pipeline: Any = None
         self._outputs = Outputs((), [], 0)
-        self._names: list[str] = []
+        self._model: Any = None
         self._hops = self._lost = self._block_ms = self._blink_ms = self._listen_ms = 0
 
     def __enter__(self) -> "Controller":
@@ -87,7 +87,7 @@ class Controller:
                 pipeline = Pipeline(model)
                 hop_us = int(1_000_000 * pipeline.hop / model.rate_hz)
                 self._outputs = Outputs(self._board["outputs"], model.names, hop_us)
-                self._names = model.names
+                self._model = model
                 self._sample(model.rate_hz, model.channels, pipeline.hop, pipeline)
                 self.problem = None
         except Exception as error:
@@ -100,6 +100,7 @@ class Controller:
 
     def _idle(self, problem: str) -> None:
         self._halt(problem)
+        self._model = None
         self._sample(20, 0, 1, None)  # no channels: only to blink, and to feed the watchdog
         gc.collect()
 
@@ -168,7 +169,7 @@ class Controller:
                 continue
             self._outputs.drive(pipeline.motion, pipeline.speed)
             if decided and self.on_decision:
-                name = "none" if pipeline.motion == NONE else self._names[pipeline.motion]
+                name = "none" if pipeline.motion == NONE else self._model.names[pipeline.motion]
                 self.on_decision(name, pipeline.confidence, pipeline.speed)
 
     def _blink(self) -> None:

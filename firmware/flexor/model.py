@@ -15,6 +15,12 @@ def halfwords(count: int) -> "array[int]":
     return array("H", bytes(2 * count))
 
 
+def room_for_file(size: int) -> "array[int]":
+    """Not cleared: `halfwords` needs twice the room for a moment, which a small heap may lack."""
+    count = size // 2
+    return array("H", range(count)) if count <= 65536 else halfwords(count)
+
+
 def words(count: int) -> "array[int]":
     return array("i", bytes(4 * count))
 

@@ -10,7 +10,7 @@ from micropython import const
 
 from . import link, store
 from .controller import Controller
-from .model import FORMAT, Model, halfwords, need
+from .model import FORMAT, Model, halfwords, need, room_for_file
 from .pipeline import Pipeline
 from .replay import Replay
 from .telemetry import Telemetry
@@ -73,7 +73,7 @@ class _Session:
         self._draft = halfwords(0)
         self._replay = None
         gc.collect()
-        self._draft = halfwords(struct.unpack("<I", data)[0] // 2)
+        self._draft = room_for_file(struct.unpack("<I", data)[0])
 
     def _write(self, data: bytes) -> None:
         start = struct.unpack_from("<I", data)[0] // 2
@@ -96,9 +96,9 @@ class _Session:
     def _play(self, data: bytes) -> None:
         self._replay = None
         gc.collect()
-        model = Model(self._draft) if len(self._draft) else store.load()
+        model = Model(self._draft) if len(self._draft) else self._controller._model
         if model is None:
-            raise ValueError("no model is stored")
+            raise ValueError("no model is running")
         self._replay = Replay(model, struct.unpack("<h", data)[0])
 
     def _feed(self, data: bytes) -> bytes:

@@ -7,7 +7,7 @@ import os
 import struct
 from binascii import crc32
 
-from .model import Model, halfwords
+from .model import Model, room_for_file
 
 _SLOTS = ("model0.flexor", "model1.flexor")
 
@@ -34,7 +34,7 @@ def load() -> Model | None:
     generation, slot = _newest()
     if not generation:
         return None
-    content = halfwords((os.stat(_SLOTS[slot])[6] - 8) // 2)
+    content = room_for_file(os.stat(_SLOTS[slot])[6] - 8)
     with open(_SLOTS[slot], "rb") as file:
         file.seek(8)
         file.readinto(content)

@@ -235,7 +235,7 @@ class Board:
         if status == b"M":
             raise FlexorError(
                 f"The board ran out of memory. It has {int.from_bytes(answer, 'little')} bytes "
-                f"free, and loading this model takes about {2 * self._sent_bytes}. "
+                f"free, and this takes {self._sent_bytes} in one piece. "
                 "Train with fewer channels or motions."
             )
         if status != b"+":

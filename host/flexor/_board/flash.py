@@ -19,8 +19,16 @@ from flexor._errors import FlexorError
 from flexor._files import StrPath, write_atomically
 
 _BOARDS = {"RP2040": "pico", "RP2350": "pico2", "PYB": "pyboard"}  # by a part of the machine's name
+_PATIENCE_S = 60
 
 _log = logging.getLogger(__name__)
+
+
+class _PatientTransport(SerialTransport):  # type: ignore[misc]
+    """Hashing every file can take an emulated board longer than mpremote waits."""
+
+    def follow(self, timeout: float, data_consumer: object = None) -> Any:
+        return super().follow(_PATIENCE_S, data_consumer)
 
 
 def flash(
@@ -59,9 +67,9 @@ def _repl(port: str | None) -> Iterator[Any]:
     retry(lambda: SerialStream(port or find_port())).close()
     device = port or find_port()
     try:
-        repl = SerialTransport(device, 115200)
+        repl = _PatientTransport(device, 115200)
         try:
-            repl.enter_raw_repl()
+            repl.enter_raw_repl(timeout_overall=_PATIENCE_S)
             yield repl
         finally:
             repl.close()

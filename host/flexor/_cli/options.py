@@ -93,14 +93,17 @@ Rule = Annotated[
     Literal["stopping", "tracking"] | None,
     typer.Option(
         "--rule",
-        help="The sequential rule. Default: tracking for bank, stopping for iav.",
+        help="The sequential rule. Default: the method's.",
         rich_help_panel=_TRAINING,
     ),
 ]
 Window = Annotated[
     float | None,
     typer.Option(
-        "--window", metavar="MS", help="The window. Default: 50.", rich_help_panel=_TRAINING
+        "--window",
+        metavar="MS",
+        help="The window. Default: the method's.",
+        rich_help_panel=_TRAINING,
     ),
 ]
 Threshold = Annotated[

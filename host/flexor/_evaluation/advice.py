@@ -42,5 +42,5 @@ def advise(evaluation: Evaluation) -> list[str]:
             "electrodes, record more and longer trials, or lower --min-confidence."
         )
     if evaluation.untested:
-        lines.append(f"Not tested, for want of a second trial: {', '.join(evaluation.untested)}.")
+        lines.append(f"Not tested, since no trial was held out: {', '.join(evaluation.untested)}.")
     return lines
