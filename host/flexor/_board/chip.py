@@ -26,11 +26,15 @@ def _module(name: str) -> Any:
 def _file_system(content: bytes | None) -> Any:
     littlefs = _module("littlefs")
     context = littlefs.UserContext(_BLOCK_BYTES * _BLOCKS)
-    if content:
-        context.buffer = bytearray(content)
-    return littlefs.LittleFS(
-        context, block_size=_BLOCK_BYTES, block_count=_BLOCKS, prog_size=256, disk_version=0x20000
+    file_system = littlefs.LittleFS(
+        context, mount=False, block_size=_BLOCK_BYTES, block_count=_BLOCKS, prog_size=256
     )
+    if content:  # never left to the library, which formats what it cannot mount
+        context.buffer[:] = content
+    else:
+        file_system.format()
+    file_system.mount()
+    return file_system
 
 
 class ChipStream:
