@@ -33,6 +33,7 @@ def test_each_profile_has_the_arm_and_a_diagram_of_its_pins(name):
         ("pins = [4]", "pins = [26]", "used by both adc and wrist"),
         ("pins = [4]", "pins = [40]", "no PWM pin 40"),
         ("pins = [4]", "pins = [18]", "share one PWM generator"),
+        ("led = 25", 'led = "LED"', "no pin 'LED'"),
         ("[26, 27, 28]", "[3]", "no ADC pin 3"),
         ("pins = [4]", "pins = 4", "must be a list"),
         ("pins = [4]", "pins = [4]\nmax_us = 9000", "max_us of wrist"),
@@ -87,6 +88,12 @@ def test_a_users_main_is_replaced_only_by_force():
     assert repl.files == {"main.py": b"print('mine')"}
     assert _install(repl, None, force=True) == ["board.json", *compiled()]
     assert _install(repl, None, force=False) == []
+
+
+def test_only_stale_modules_are_removed():
+    repl = Repl({"flexor/old.py": b"", "flexor/notes.txt": b"mine"})
+    _install(repl, None, force=False)
+    assert "flexor/old.py" not in repl.files and "flexor/notes.txt" in repl.files
 
 
 def test_an_old_micropython_and_another_chip_are_refused():

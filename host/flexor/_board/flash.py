@@ -4,7 +4,7 @@ import hashlib
 import logging
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from mpremote.transport import TransportError
@@ -50,8 +50,10 @@ def flash(
     if port is None and install_micropython():
         retry(find_port)
     with _repl(port) as repl:
-        changed = _install(repl, profile, force)
-        repl.exec_raw_no_follow("import machine, time; time.sleep_ms(100); machine.reset()")
+        try:
+            changed = _install(repl, profile, force)
+        finally:  # after a refusal too, so that the board's own program runs again
+            repl.exec_raw_no_follow("import machine, time; time.sleep_ms(100); machine.reset()")
     time.sleep(1)
     retry(lambda: Board(port)).close()
     return changed
@@ -61,7 +63,8 @@ def flash(
 def _repl(port: str | None) -> Iterator[Any]:
     # Ctrl-C stops a running Flexor. A pyboard then reboots to be rid of its watchdog.
     stream = SerialStream(port or find_port())
-    stream.write(b"\r\x03\x03")
+    with suppress(OSError):  # a port that has gone is reported below
+        stream.write(b"\r\x03\x03")
     time.sleep(0.5)
     stream.close()
     retry(lambda: SerialStream(port or find_port())).close()
@@ -101,8 +104,10 @@ def _install(repl: Any, profile: dict[str, Any] | None, force: bool) -> list[str
     for name in changed:
         _log.info(f"Copying {name}")
         repl.fs_writefile(name, files[name])
-    for name in present.keys() - files.keys() - {SETTINGS_FILE}:
-        repl.fs_rmfile(name)  # a stale source file would be imported in place of its .mpy
+    for name in present.keys() - files.keys():
+        if name.endswith((".py", ".mpy")):  # stale source would be imported in place of its .mpy
+            _log.info(f"Removing {name}")
+            repl.fs_rmfile(name)
     written = _digests(repl)
     if wrong := [name for name in changed if written.get(name) != _digest(files[name])]:
         raise FlexorError(f"{wrong[0]} did not read back from the board. Repeat `flexor flash`.")

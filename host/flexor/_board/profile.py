@@ -22,7 +22,7 @@ class _Chip:
 
 
 _PICO_PINS = (*range(23), 25, 26, 27, 28)
-_PICO = _Chip((*_PICO_PINS, "LED"), (26, 27, 28), {p: (p // 2 % 8, p % 2) for p in _PICO_PINS})
+_PICO = _Chip(_PICO_PINS, (26, 27, 28), {p: (p // 2 % 8, p % 2) for p in _PICO_PINS})
 _PYBOARD = _Chip(
     (
         *(f"X{n}" for n in (*range(1, 13), *range(17, 23))),
