@@ -4,6 +4,9 @@ from flexor._board import Board as Board
 from flexor._board.flash import flash as flash
 from flexor._board.live import Bench as Bench
 from flexor._decisions import Decisions as Decisions
+from flexor._deconvolution import TissueFilter as TissueFilter
+from flexor._deconvolution import TissueFit as TissueFit
+from flexor._deconvolution import fit_tissue as fit_tissue
 from flexor._errors import FlexorError as FlexorError
 from flexor._evaluation import Evaluation as Evaluation
 from flexor._evaluation import evaluate as evaluate

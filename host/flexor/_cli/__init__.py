@@ -13,12 +13,12 @@ import typer
 
 from flexor._errors import FlexorError
 
-# In the order of the help page. Module `x` defines the function `x`.
+# In the order of the help page. Module `x` defines `x`: a function, or a Typer with subcommands.
 _COMMANDS = {
     "Start here": ("demo",),
     "From electrodes to a moving arm": ("flash", "check", "record", "train", "upload", "monitor"),
     "Models": ("info", "predict", "evaluate", "hil", "bench"),
-    "Recordings": ("convert", "stances"),
+    "Recordings": ("convert", "stances", "deconvolve"),
 }
 
 
@@ -32,7 +32,10 @@ def _application() -> typer.Typer:
     for panel, names in _COMMANDS.items():
         for name in names:
             command = getattr(importlib.import_module(f"{__name__}.{name}"), name)
-            app.command(name, rich_help_panel=panel)(command)
+            if isinstance(command, typer.Typer):
+                app.add_typer(command, name=name, rich_help_panel=panel)
+            else:
+                app.command(name, rich_help_panel=panel)(command)
     return app
 
 
