@@ -15,7 +15,8 @@ from scipy.stats import spearmanr
 
 import flexor
 from flexor._evaluation import join_trials, measure
-from flexor._methods.iav.fit import Floats, Motion, window_iavs
+from flexor._methods.gaussians import Floats
+from flexor._methods.iav.fit import Motion, window_iavs
 from flexor._training import fit
 from flexor._twin.conditioning import Conditioner
 

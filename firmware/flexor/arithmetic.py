@@ -1,9 +1,8 @@
-"""The logarithm and the matrix product that the stages share."""
+"""The matrix product that the methods share."""
 
 import micropython
 
 from .kernels import affine
-from .kernels import log2 as log2
 from .model import Model, halfwords, need
 
 TYPE_CHECKING = False

@@ -7,7 +7,7 @@ is in thousandths. A pair would allocate.
 import micropython
 from micropython import const
 
-from .arithmetic import log2
+from .kernels import log2
 from .model import Model, halfwords, words
 
 TYPE_CHECKING = False

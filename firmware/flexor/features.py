@@ -4,8 +4,7 @@ from array import array
 
 import micropython
 
-from .arithmetic import log2
-from .kernels import filter_iavs
+from .kernels import filter_iavs, log2
 from .model import Model, halfwords, need, words
 
 TYPE_CHECKING = False

@@ -55,7 +55,7 @@ class _Session:
         }
 
     def _hello(self, _: bytes) -> object:
-        self._begin(bytes(4))
+        self._drop_draft()
         self._telemetry = Telemetry(self._controller)
         self._controller._tap = None
         board = self._controller._board or {"name": None, "adc": (), "max_rate_hz": 0}
@@ -69,10 +69,13 @@ class _Session:
             "problem": self._controller.problem,
         }
 
-    def _begin(self, data: bytes) -> None:
+    def _drop_draft(self) -> None:
         self._draft = halfwords(0)
         self._replay = None
         gc.collect()
+
+    def _begin(self, data: bytes) -> None:
+        self._drop_draft()
         self._draft = room_for_file(struct.unpack("<I", data)[0])
 
     def _write(self, data: bytes) -> None:
@@ -90,7 +93,7 @@ class _Session:
             store.save(model_file)
         finally:
             del model_file
-            self._begin(bytes(4))
+            self._drop_draft()
             self._controller._reload()
 
     def _play(self, data: bytes) -> None:
@@ -175,7 +178,7 @@ class _Session:
                 return b"+"
             return b"+" + (result if isinstance(result, bytes) else json.dumps(result).encode())
         except MemoryError:
-            self._begin(bytes(4))
+            self._drop_draft()
             return b"M" + struct.pack("<I", gc.mem_free())
         except Exception as error:
             return b"-" + repr(error).encode()

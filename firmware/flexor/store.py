@@ -63,9 +63,8 @@ def save(model_file: memoryview) -> None:
     number = struct.pack("<I", generation + 1)
     with open(name, "wb") as file:
         file.write(number + struct.pack("<I", crc32(model_file, crc32(number))))
-        for start in range(
-            0, len(model_file), 512
-        ):  # in parts, so that the watchdog is fed between
+        # In parts, so that the watchdog is fed in between.
+        for start in range(0, len(model_file), 512):
             file.write(model_file[start : start + 512])
     if hasattr(os, "sync"):
         os.sync()

@@ -8,7 +8,7 @@ from array import array
 import micropython
 from micropython import const
 
-from ..arithmetic import log2
+from ..kernels import log2
 from ..model import Model, halfwords, need, words
 from .mlp import Evidence as Evidence
 from .window import Window

@@ -5,7 +5,7 @@ from array import array
 import micropython
 from micropython import const
 
-from ..arithmetic import log2
+from ..kernels import log2
 from ..model import Model, halfwords, words
 from .gaussians import Gaussians
 from .window import Window

@@ -12,8 +12,14 @@ Floats = NDArray[np.float64]
 
 MIDDLE = 16384  # a layer's signed result is stored around this
 BITS_Q8 = 256 / math.log(2)  # in one nat
-_FAR = 1 << 20  # distances stop here, so that distance × gain stays within 31 bits
+FAR = 1 << 20  # distances stop here, so that distance × gain stays within 31 bits
 _UNUSUAL = 4  # times the squared distance that holds 99.9 % of training
+
+
+def novelty_q8(nearest: Floats, dimensions: int) -> int:
+    """Where a signal becomes unlike every motion, from training's least squared distances."""
+    usual = max(float(np.quantile(nearest, 0.999)), 12 + 2 * dimensions)
+    return min(round(256 * _UNUSUAL * usual), FAR - 1)
 
 
 def gaussian_tables(whitenings: Floats, means: Floats, x: Integers) -> Tables:
@@ -30,8 +36,7 @@ def gaussian_tables(whitenings: Floats, means: Floats, x: Integers) -> Tables:
         {"whitening": np.concatenate(rows), "centres": as_words(np.clip(centres, 0, TOP))},
     )
     distances, _ = Gaussians(tables, len(means), x.shape[1]).run(x[:: 1 + len(x) // 8192])
-    usual = max(np.quantile(distances.min(axis=1), 0.999), 256 * (12 + 2 * dimensions))
-    return tables | Tables({"novelty": min(round(_UNUSUAL * usual), _FAR - 1)}, {})
+    return tables | Tables({"novelty": novelty_q8(distances.min(axis=1) / 256, dimensions)}, {})
 
 
 class Gaussians:
@@ -43,10 +48,10 @@ class Gaussians:
         need(self._whitening.size in (dimensions, motions * dimensions), "the table whitening")
         self._centres = tables.table("centres", motions * dimensions).reshape(motions, dimensions)
         need(self._centres.max() <= TOP, "the table centres")
-        self._novelty = tables.setting("novelty", 0, _FAR)
+        self._novelty = tables.setting("novelty", 0, FAR)
 
     def run(self, values: Integers) -> tuple[Integers, NDArray[np.bool_]]:
         """For each row: each motion's squared distance in Q8, and whether any is near."""
         whitened = self._whitening.run(values).reshape(len(values), -1, self._centres.shape[1])
-        distances = np.minimum(((whitened - self._centres) ** 2 >> 8).sum(axis=2), _FAR)
+        distances = np.minimum(((whitened - self._centres) ** 2 >> 8).sum(axis=2), FAR)
         return distances, distances.min(axis=1) <= self._novelty

@@ -26,6 +26,10 @@ class Lesson:
     tracking: bool  # else the rule takes windows that do not overlap
     directions: Integers | None = None  # of each motion on each axis, for the distance prior
 
+    def levels(self) -> NDArray[np.float64]:
+        """Each trial's mean absolute value on each channel."""
+        return np.array([np.abs(signal).mean(axis=0) for signal in self.signals])
+
 
 @dataclass(frozen=True)
 class Trained:

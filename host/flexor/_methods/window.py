@@ -1,14 +1,12 @@
 """Sums over the last few hops, for the methods that make features of their own."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from flexor._methods.method import Features, Lesson
 from flexor._model.model import Integers, Tables
 
-_HOPS_AT_ONCE = 4096
 _PHASES = 3  # training takes windows from this many starts within a hop
 
 
@@ -44,8 +42,3 @@ class Window:
         ]
         result: Integers = totals[self.hops :] - totals[: -self.hops]
         return result
-
-
-def blocks(rows: Integers) -> Iterator[Integers]:
-    for start in range(0, len(rows), _HOPS_AT_ONCE):
-        yield rows[start : start + _HOPS_AT_ONCE]

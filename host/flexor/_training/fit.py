@@ -97,7 +97,7 @@ def fit(dataset: Dataset, options: TrainOptions) -> Model:
 
 def _mean_iavs(lesson: Lesson, motions: Sequence[str]) -> dict[str, list[float]]:
     """Where each motion lies on the IAV plane, in codes a sample."""
-    levels = np.array([np.abs(signal).mean(axis=0) for signal in lesson.signals])
+    levels = lesson.levels()
     labels = np.array(lesson.labels)
     return {
         name: levels[labels == i].mean(axis=0).round(1).tolist() for i, name in enumerate(motions)
@@ -141,11 +141,12 @@ def _speed_tables(lesson: Lesson, hop: int, motions: Sequence[str]) -> Tables:
     """For each motion, its weakest usual strength and the span up to its strongest."""
     ranges = np.zeros((len(motions), 2))
     for label, motion in enumerate(motions):
+        if motion == REST:
+            continue
         trials = [s for s, own in zip(lesson.signals, lesson.labels, strict=True) if own == label]
         seen = np.concatenate(
             [strengths(np.vstack([trial[:hop], trial]), hop)[1:] for trial in trials]
         )
-        if motion != REST:
-            weakest, strongest = np.quantile(seen, [0.01, 0.99])
-            ranges[label] = weakest, max(strongest - weakest, 1)
+        weakest, strongest = np.quantile(seen, [0.01, 0.99])
+        ranges[label] = weakest, max(strongest - weakest, 1)
     return Tables({}, {"speeds": as_words(np.minimum(ranges, 65535))})

@@ -60,6 +60,11 @@ def hop_iavs(signal: Signal, filters: Sequence[Sequence[Tap]], hop: int) -> Inte
     return iavs
 
 
+def blocks(rows: Integers) -> Iterator[Integers]:
+    for start in range(0, len(rows), _HOPS_AT_ONCE):
+        yield rows[start : start + _HOPS_AT_ONCE]
+
+
 class Features:
     def __init__(self, tables: Tables, channels: int, peak: int) -> None:
         self._hop = tables.setting("hop", 1, 10_000)
@@ -83,9 +88,8 @@ class Features:
 
     def run(self, signal: Signal) -> Iterator[Integers]:
         totals = self._totals(signal)
-        hops = np.arange(self.first, len(totals) - 1)
-        for start in range(0, len(hops), _HOPS_AT_ONCE):
-            yield self._logs_q8(totals, hops[start : start + _HOPS_AT_ONCE])
+        for hops in blocks(np.arange(self.first, len(totals) - 1)):
+            yield self._logs_q8(totals, hops)
 
     def _totals(self, signal: Signal) -> Integers:
         """Each filter's IAV from the start to the end of each hop, after a row of zeros."""

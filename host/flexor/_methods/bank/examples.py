@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flexor._methods.bank.parameters import Floats
+from flexor._methods.gaussians import Floats
 from flexor._methods.method import Lesson
 from flexor._model.model import Integers
 from flexor._twin.conditioning import Signal

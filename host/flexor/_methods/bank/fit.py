@@ -9,7 +9,8 @@ from sklearn.mixture import GaussianMixture
 
 from flexor._methods.bank.examples import changing_examples, steady_examples
 from flexor._methods.bank.filters import choose_bank
-from flexor._methods.bank.parameters import Floats, Layer, Parameters
+from flexor._methods.bank.parameters import Layer, Parameters
+from flexor._methods.gaussians import Floats, novelty_q8
 from flexor._methods.method import Lesson
 from flexor._methods.mlp.network import descend
 from flexor._model.model import Integers
@@ -24,7 +25,6 @@ _LEAST_VARIANCE = 0.004  # of the log IAVs along any axis: the network leans on 
 _GAUSSIAN_POWER = 0.17
 _NETWORK_POWER = 0.35
 _MIXING = 0.05  # less gives a little less error, but slower and overconfident decisions
-_UNUSUAL = 4  # times the squared distance that holds 99.9 % of training
 
 
 def fit(lesson: Lesson) -> Parameters:
@@ -35,7 +35,6 @@ def fit(lesson: Lesson) -> Parameters:
     z = (x - x.mean(axis=0)) @ axes.T
     gaussians = [g for motion in range(lesson.motions) for g in _mixture(z[labels == motion])]
     distances = [((z @ layer.weights.T + layer.bias) ** 2).sum(axis=1) for layer, _ in gaussians]
-    usual = max(float(np.quantile(np.min(distances, axis=0), 0.999)), 12 + 2 * len(axes))
     return Parameters(
         bank=bank,
         projection=Layer(axes, -axes @ x.mean(axis=0)),
@@ -43,7 +42,7 @@ def fit(lesson: Lesson) -> Parameters:
         offsets=np.array([offset for _, offset in gaussians]),
         power=_GAUSSIAN_POWER,
         network=_network(*changing_examples(lesson, bank), lesson.motions),
-        novelty=_UNUSUAL * usual,
+        novelty_q8=novelty_q8(np.min(distances, axis=0), len(axes)),
         mixing=_MIXING,
     )
 

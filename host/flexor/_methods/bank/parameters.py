@@ -2,12 +2,8 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
+from flexor._methods.gaussians import Floats
 from flexor._twin.features import Bank
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -23,7 +19,7 @@ class Parameters:
     """Gaussian g is at the distance d = |whitening[g](projection(short window's features))|².
 
     A motion's score is the largest offsets[g] − d/2 of its Gaussians, times `power`, plus the
-    network's output for it. The signal is unlike every motion when the least d exceeds `novelty`.
+    network's output for it. The signal is unfamiliar when every 256·d exceeds `novelty_q8`.
     """
 
     bank: Bank
@@ -32,5 +28,5 @@ class Parameters:
     offsets: Floats
     power: float
     network: tuple[Layer, ...]  # on the features; a ReLU between layers
-    novelty: float
+    novelty_q8: int
     mixing: float  # the tracking rule's share of a uniform distribution, each hop

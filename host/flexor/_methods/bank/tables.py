@@ -6,7 +6,6 @@ import numpy as np
 
 from flexor._methods.bank.fit import fit
 from flexor._methods.bank.parameters import Layer
-from flexor._methods.bank.twin import FAR
 from flexor._methods.gaussians import BITS_Q8, MIDDLE
 from flexor._methods.method import Lesson, Trained
 from flexor._model.model import Tables, Words
@@ -52,7 +51,7 @@ def train(lesson: Lesson) -> Trained:
         "gaussians": len(fitted.whitening) // lesson.motions,
         "layers": len(fitted.network),
         "gain_q10": round(1024 * weight * fitted.power / 2 / 256),
-        "novelty": min(round(256 * fitted.novelty), FAR - 1),
+        "novelty": fitted.novelty_q8,
     }
     features = feature_tables(fitted.bank, lesson.signals[0].shape[1])
     return Trained(features | Tables(settings, words), fitted.bank.windows[0], fitted.mixing)

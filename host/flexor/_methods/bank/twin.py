@@ -3,11 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from flexor._methods.gaussians import MIDDLE
+from flexor._methods.gaussians import FAR, MIDDLE
 from flexor._model.model import Integers, Tables, need, prove
 from flexor._twin.arithmetic import TOP, Layer
-
-FAR = 1 << 20  # distances stop here, so that distance × gain stays within 31 bits
 
 
 class Evidence:

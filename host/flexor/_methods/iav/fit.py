@@ -7,11 +7,9 @@ by a strength s along r and a deviation α across it, each normal and independen
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from flexor._methods.gaussians import Floats
 from flexor._twin.conditioning import Signal
-
-Floats = NDArray[np.float64]
 
 _LEAST_VARIANCE = 1e-4  # keeps a motion with very few windows from becoming a spike
 

@@ -31,7 +31,7 @@ class Counted(NamedTuple):
 def count(lesson: Lesson) -> Counted:
     tables = window_tables(lesson, _LONGEST_HOP_MS)
     window = Window(tables)
-    levels = np.array([np.abs(signal).mean(axis=0) for signal in lesson.signals])
+    levels = lesson.levels()
     own = np.array(lesson.labels)
     rest = np.min([np.median(levels[own == m], axis=0) for m in range(lesson.motions)], axis=0)
     shift = max(int(8 * levels.max() * window.samples).bit_length() - 15, 0)

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flexor._methods.gaussians import Gaussians
-from flexor._methods.window import Window, blocks
+from flexor._methods.window import Window
 from flexor._model.model import Integers, Tables, prove
 from flexor._twin.arithmetic import TOP, log2, mantissas
 from flexor._twin.conditioning import Signal
+from flexor._twin.features import blocks
 
 
 def _crossings(y: Integers, band: int) -> Integers:
