@@ -10,9 +10,9 @@ import tracemalloc
 import numpy as np
 from scipy import signal
 
+from flexor._arrays import Floats
 from flexor._deconvolution import TissueFilter, fit_tissue
 from flexor._deconvolution.alignment import correlation, shifted_correlation
-from flexor._deconvolution.signals import Floats
 from flexor._recordings import Recording, read_recording
 
 RATE_HZ = 4000

@@ -14,8 +14,8 @@ from scipy.special import softmax
 from scipy.stats import spearmanr
 
 import flexor
+from flexor._arrays import Floats
 from flexor._evaluation import join_trials, measure
-from flexor._methods.gaussians import Floats
 from flexor._methods.iav.fit import Motion, window_iavs
 from flexor._training import fit
 from flexor._twin.conditioning import Conditioner

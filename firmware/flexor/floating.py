@@ -37,10 +37,9 @@ class _Bank:
     def __init__(self, model: Model) -> None:
         self._projection = _Layer(model.table("projection"))
         self._whitening = _Layer(model.table("whitening"))
-        layers = range(model.setting("layers", 0, 8))
-        self._network = [_Layer(model.table("layer" + str(i))) for i in layers]
+        self._network = _Layer(model.table("hidden")), _Layer(model.table("output"))
         self._offsets = model.table("offsets")
-        self._gaussians = model.setting("gaussians", 1, 16)
+        self._gaussians = len(self._offsets) // model.motions
         self._gain = model.setting("gain_q10", 0, 2047) / 1024 / 256
 
     def run(self, x: list[float]) -> list[float]:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Self, TextIO
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from flexor._arrays import Floats, Integers
 from flexor._limits import NONE
 from flexor._recordings import spreadsheet_text
 
@@ -18,10 +19,10 @@ class Decisions:
     """One row a decision, which holds until the next."""
 
     motions: tuple[str, ...]
-    sample: NDArray[np.int64]  # how many samples had been read
-    motion: NDArray[np.int64]  # an index into `motions`, or -1 while the classifier abstains
-    confidence: NDArray[np.float64]
-    speed: NDArray[np.float64]
+    sample: Integers  # how many samples had been read
+    motion: Integers  # an index into `motions`, or -1 while the classifier abstains
+    confidence: Floats
+    speed: Floats
 
     @classmethod
     def _from_rows(cls, motions: tuple[str, ...], rows: ArrayLike) -> Self:

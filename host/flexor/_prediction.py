@@ -7,12 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from flexor._arrays import Words
 from flexor._board import Board
 from flexor._decisions import Decisions
 from flexor._errors import FlexorError
 from flexor._files import StrPath
 from flexor._limits import MAX_CODE
-from flexor._model.model import Model, Words
+from flexor._model.model import Model
 from flexor._model.scaling import to_codes
 from flexor._options import check_range, thousandths
 from flexor._recordings import BadRows, Recording, read_recording, same_rate

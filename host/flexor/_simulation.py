@@ -3,8 +3,9 @@
 import hashlib
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from flexor._arrays import Floats, Words
 from flexor._limits import MAX_CODE, REST
 from flexor._recordings import Dataset, Recording, Trial
 
@@ -36,7 +37,7 @@ def simulate_arm(repeats: int = 4, seconds: float = 1.5, seed: int = 0) -> Datas
     return Dataset(tuple(trials), _CHANNELS, _RATE_HZ, source="a simulated arm", simulated=True)
 
 
-def simulate_wearer(motion: str, rate_hz: float, seconds: float, seed: int) -> NDArray[np.uint16]:
+def simulate_wearer(motion: str, rate_hz: float, seconds: float, seed: int) -> Words:
     """The codes of the simulated arm when it is asked for a motion, whatever its name."""
     random = np.random.default_rng(seed)
     known = [_ARM.get(part) or _invented(part) for part in motion.split("+")]
@@ -48,7 +49,7 @@ def _invented(motion: str) -> tuple[int, int]:
     return round(25 * 14 ** (first / 255)), round(25 * 14 ** (second / 255))
 
 
-def _contraction(levels: ArrayLike, count: int, random: np.random.Generator) -> NDArray[np.float64]:
+def _contraction(levels: ArrayLike, count: int, random: np.random.Generator) -> Floats:
     white = random.standard_normal((count + 4, 2))
     band = (white[4:] + white[3:-1] - white[1:-3] - white[:-4]) / 2
     effort = np.linspace(0.7, 1.3, count)[:, None]
@@ -57,7 +58,7 @@ def _contraction(levels: ArrayLike, count: int, random: np.random.Generator) -> 
     return np.asarray(np.clip(np.rint(codes), 0, MAX_CODE))
 
 
-def hostile_codes(channels: int, length: int, seed: int = 0) -> NDArray[np.uint16]:
+def hostile_codes(channels: int, length: int, seed: int = 0) -> Words:
     """Eight stretches of `length` samples that push the arithmetic to its limits."""
     random = np.random.default_rng(seed)
     shape = (length, channels)

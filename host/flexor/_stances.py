@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flexor._arrays import Floats
 from flexor._errors import FlexorError
 from flexor._files import StrPath
 from flexor._recordings import BadRows, Recording
 from flexor._recordings.names import listing, name_key, split_unit
 from flexor._recordings.reader import read_file
 from flexor._recordings.request import Request
-from flexor._recordings.table import Floats
 
 log = logging.getLogger(__name__)
 

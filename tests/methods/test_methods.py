@@ -5,11 +5,11 @@ import pytest
 
 from flexor._errors import FlexorError
 from flexor._methods import METHODS
+from flexor._methods.descent import fit_network
+from flexor._methods.gaussians import Gaussians
 from flexor._methods.hybrid import twin as hybrid
 from flexor._methods.hybrid.tables import distances, reliability
-from flexor._methods.mlp.network import fit_network
-from flexor._methods.mlp.tables import network_tables
-from flexor._methods.mlp.twin import Network
+from flexor._methods.network import Network, network_tables
 from flexor._methods.zc import twin as zc
 from flexor._model.model import Tables, encode
 from flexor._options import TrainOptions
@@ -111,7 +111,7 @@ def test_below_the_threshold_the_likelihood_decides_alone():
     (x,) = zc.Features(tables, 2, 4095).run(Conditioner(tables).run(samples))
     logits = Network(tables, 7, 6).run(x)
     tops = 1 / (2 ** ((logits - logits.max(axis=1, keepdims=True)) / 256)).sum(axis=1)
-    prior = hybrid.Evidence(tables, 7, 6).run(x)[0] - zc.Evidence(tables, 7, 6).run(x)[0]
+    prior = hybrid.Evidence(tables, 7, 6).run(x)[0] - Gaussians(tables, 7, 6).run(x)[0]
     assert (tops < 0.89).any()
     assert not prior[tops < 0.89].any()
     assert prior[tops > 0.91].any(axis=1).all()

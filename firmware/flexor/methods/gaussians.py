@@ -1,4 +1,4 @@
-"""How far the features lie from each motion's Gaussian."""
+"""Evidence from a few Gaussians for each motion, of which the likeliest counts."""
 
 from array import array
 
@@ -6,6 +6,7 @@ import micropython
 from micropython import const
 
 from ..arithmetic import Layer
+from ..kernels import distances
 from ..model import Model, need, words
 
 TYPE_CHECKING = False
@@ -16,39 +17,42 @@ _FAR = const(1 << 20)
 
 
 @micropython.viper
-def _measure(whitened: ptr16, centres: ptr16, distances: ptr32, setup: ptr32) -> int:
-    """Each motion's squared distance in Q8, and the least. setup[2] steps through `whitened`."""
-    dimensions = setup[1]
+def _score(lengths: ptr32, offsets: ptr16, costs: ptr32, setup: ptr32) -> int:
+    """cost = min(offset + d·gain) over a motion's Gaussians, all in Q8.
+
+    d is the squared length of a Gaussian's whitened features. Returns the least d.
+    """
     nearest = _FAR
+    gaussian = 0
     for motion in range(setup[0]):
-        at = motion * setup[2]
-        centre = motion * dimensions
-        distance = 0
-        for i in range(dimensions):
-            error = whitened[at + i] - centres[centre + i]
-            distance += (error * error) >> 8
-        if distance > _FAR:
-            distance = _FAR
-        if distance < nearest:
-            nearest = distance
-        distances[motion] = distance
+        best = 1 << 28
+        for _ in range(setup[1]):
+            distance = lengths[gaussian]
+            if distance > _FAR:
+                distance = _FAR
+            if distance < nearest:
+                nearest = distance
+            cost = offsets[gaussian] + ((distance * setup[2]) >> 10)
+            if cost < best:
+                best = cost
+            gaussian += 1
+        costs[motion] = best
     return nearest
 
 
 class Gaussians:
-    """The motions share one whitening, or each has its own."""
-
     def __init__(self, model: Model, features: int) -> None:
-        self._whitening = Layer(model, "whitening", features)
-        dimensions = model.setting("dimensions", 1, 255)
-        size = self._whitening.size
-        need(size in (dimensions, model.motions * dimensions), "whitening")
-        self._centres = model.table("centres", model.motions * dimensions)
+        whitening = Layer(model, "whitening", features)
+        offsets = model.table("offsets")
+        count = len(offsets)
+        need(whitening.size % count == 0 and count % model.motions == 0, "offsets")
+        gain_q10 = model.setting("gain_q10", 0, 2047)
+        setup = array("i", (model.motions, count // model.motions, gain_q10))
+        self._buffers = whitening.run, words(count), count, whitening.size // count, offsets, setup
         self._novelty = model.setting("novelty", 0, _FAR)
-        self._setup = array("i", (model.motions, dimensions, dimensions * (size > dimensions)))
-        self.distances = words(model.motions)
 
-    def run(self, values: ptr16) -> bool:
-        """Set `distances`, and say whether any motion is near."""
-        whitened = self._whitening.run(values)
-        return _measure(whitened, self._centres, self.distances, self._setup) <= self._novelty
+    @micropython.native
+    def run(self, values: ptr16, costs: ptr32) -> bool:
+        whiten, lengths, count, dimensions, offsets, setup = self._buffers
+        distances(whiten(values), lengths, count, dimensions)
+        return _score(lengths, offsets, costs, setup) <= self._novelty

@@ -5,8 +5,8 @@ from array import array
 import micropython
 
 from ..model import Model
-from .mlp import Network
-from .zc import Evidence as Likelihood
+from .gaussians import Gaussians
+from .network import Network
 from .zc import Features as Features
 
 TYPE_CHECKING = False
@@ -40,7 +40,7 @@ def _add_prior(logits: ptr16, powers: ptr16, detours: ptr16, costs: ptr32, setup
 
 class Evidence:
     def __init__(self, model: Model, features: int) -> None:
-        self._likelihood = Likelihood(model, features)
+        self._likelihood = Gaussians(model, features)
         self._network = Network(model, features)
         self._powers = model.table("exp2", 256)
         self._detours = model.table("detours", model.motions * model.motions)

@@ -10,7 +10,7 @@ from micropython import const
 
 from ..kernels import log2
 from ..model import Model, halfwords, need, words
-from .mlp import Evidence as Evidence
+from .network import Evidence as Evidence
 from .window import Window
 
 TYPE_CHECKING = False

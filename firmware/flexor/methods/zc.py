@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 _ZERO = const(0x8000)
 
+Evidence = Gaussians
+
 
 @micropython.viper
 def _count(signal: ptr16, bands: ptr16, above: ptr32, sums: ptr32, setup: ptr32) -> int:
@@ -78,22 +80,3 @@ class Features:
         log2(window.totals, self.values, self._channels, self._mantissas)
         _linear(window.totals, self.values, self._channels, self._shift)
         return full
-
-
-@micropython.viper
-def _price(distances: ptr32, offsets: ptr16, costs: ptr32, motions: int, gain_q10: int) -> int:
-    for motion in range(motions):
-        costs[motion] = offsets[motion] + ((distances[motion] * gain_q10) >> 10)
-    return 0
-
-
-class Evidence:
-    def __init__(self, model: Model, features: int) -> None:
-        self._gaussians = Gaussians(model, features)
-        self._offsets = model.table("offsets", model.motions)
-        self._gain_q10 = model.setting("gain_q10", 0, 2047)
-
-    def run(self, values: ptr16, costs: ptr32) -> bool:
-        familiar = self._gaussians.run(values)
-        _price(self._gaussians.distances, self._offsets, costs, len(costs), self._gain_q10)
-        return familiar

@@ -10,6 +10,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from flexor._arrays import Words
 from flexor._board.chip import ChipStream
 from flexor._board.link import Link, Stream
 from flexor._board.live import Bench, Hop, LostSamples, Status, unpack_hops
@@ -18,7 +19,7 @@ from flexor._board.virtual import VirtualStream
 from flexor._decisions import Decisions
 from flexor._errors import FlexorError
 from flexor._files import home
-from flexor._model.model import FORMAT, Model, Words, checksum, encode
+from flexor._model.model import FORMAT, Model, checksum, encode
 from flexor._options import thousandths
 
 SIMULATED = ("virtual", "chip")

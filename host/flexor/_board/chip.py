@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from flexor._arrays import Words
 from flexor._board.compiler import compiled
 from flexor._board.image import get_image
 from flexor._board.profile import SETTINGS_FILE, load_profile, settings
 from flexor._errors import import_extra
 from flexor._files import write_atomically
-from flexor._model.model import Words
 
 _KEPT = (SETTINGS_FILE, "model0.flexor", "model1.flexor")
 _BLOCK_BYTES, _BLOCKS = 4096, 352

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from flexor._arrays import Words
 from flexor._errors import FlexorError
 from flexor._limits import NONE
-from flexor._model.model import Model, Words
+from flexor._model.model import Model
 
 
 class LostSamples(FlexorError):

@@ -13,11 +13,11 @@ import tempfile
 import threading
 from pathlib import Path
 
+from flexor._arrays import Words
 from flexor._board.compiler import sources
 from flexor._board.profile import SETTINGS_FILE, load_profile, virtual_settings
 from flexor._errors import FlexorError
 from flexor._files import bundled, write_atomically
-from flexor._model.model import Words
 
 _EMITTERS = re.compile(r"@micropython\.(viper|native)")
 

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from flexor._model.model import Words
+from flexor._arrays import Words
 from flexor._recorder.session import Prompter
 
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from flexor._arrays import Floats
 from flexor._deconvolution import alignment, arx, burg
-from flexor._deconvolution.signals import Floats, channel, origin
+from flexor._deconvolution.signals import channel, origin
 from flexor._deconvolution.tissue import MAX_DELAY_MS, TissueFilter
 from flexor._deconvolution.wiener import convolve_blocks, design_kernel
 from flexor._errors import FlexorError

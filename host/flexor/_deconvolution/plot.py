@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from scipy.signal import welch
 
-from flexor._deconvolution.signals import Floats
+from flexor._arrays import Floats
 from flexor._errors import check_choice, import_extra
 from flexor._files import write_atomically
 

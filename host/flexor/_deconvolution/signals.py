@@ -4,12 +4,10 @@ import math
 import unicodedata
 
 import numpy as np
-from numpy.typing import NDArray
 
+from flexor._arrays import Floats
 from flexor._errors import FlexorError, check_choice
 from flexor._recordings import Recording
-
-Floats = NDArray[np.float64]
 
 _VOLTS = {"v": 1.0, "mv": 1e-3, "uv": 1e-6, "μv": 1e-6}
 _LARGEST = 1e50  # so that no product of squares overflows

@@ -7,8 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from flexor._arrays import Floats
 from flexor._deconvolution import arx, burg, file
-from flexor._deconvolution.signals import Floats, channel, conversion, deviation, origin
+from flexor._deconvolution.signals import channel, conversion, deviation, origin
 from flexor._deconvolution.wiener import convolve_blocks, design_kernel
 from flexor._errors import FlexorError
 from flexor._files import StrPath

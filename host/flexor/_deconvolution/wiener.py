@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.signal import oaconvolve
 
+from flexor._arrays import Floats
 from flexor._deconvolution.arx import Arx
 from flexor._deconvolution.burg import Autoregression, burg
-from flexor._deconvolution.signals import Floats
 
 BLOCK_SAMPLES = 1 << 16
 

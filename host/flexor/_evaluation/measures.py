@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from flexor._arrays import Flags, Floats, Integers
 from flexor._decisions import Decisions
 from flexor._limits import NONE, REST
 from flexor._recordings import Recording, Trial
@@ -95,7 +96,7 @@ def measure(runs: Sequence[tuple[Stream, Decisions]], rate_hz: float) -> Evaluat
     )
 
 
-def _responses(truth: NDArray[np.int64], right: NDArray[np.bool_], steady: int) -> list[int]:
+def _responses(truth: Integers, right: Flags, steady: int) -> list[int]:
     """For each stretch of one motion, the samples until the output stays right; else its length."""
     delays = []
     for stretch in np.split(right, np.flatnonzero(np.diff(truth)) + 1):
@@ -106,7 +107,7 @@ def _responses(truth: NDArray[np.int64], right: NDArray[np.bool_], steady: int) 
     return delays
 
 
-def _calibration(confidence: NDArray[np.float64], right: NDArray[np.bool_]) -> tuple[Band, ...]:
+def _calibration(confidence: Floats, right: Flags) -> tuple[Band, ...]:
     bands = []
     for low, high in _CONFIDENCE_BANDS:
         inside = right[(confidence >= low) & ((confidence < high) | (high == 1))]

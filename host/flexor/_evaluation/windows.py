@@ -8,9 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from flexor._arrays import Integers
 from flexor._errors import FlexorError
 from flexor._methods import METHODS
-from flexor._model.model import Integers, Model
+from flexor._model.model import Model
 from flexor._model.scaling import to_codes
 from flexor._options import TrainOptions
 from flexor._recordings import Dataset, Trial

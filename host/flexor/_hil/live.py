@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from flexor._arrays import Integers, Words
 from flexor._board import Board
 from flexor._board.live import Status
 from flexor._hil.report import HilCheck
-from flexor._model.model import Integers, Model, Words
+from flexor._model.model import Model
 from flexor._twin.pipeline import Pipeline
 
 _TIMED_SECONDS = 0.3

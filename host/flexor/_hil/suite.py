@@ -4,13 +4,14 @@ from itertools import zip_longest
 
 import numpy as np
 
+from flexor._arrays import Words
 from flexor._board import Board
 from flexor._board.board import SIMULATED
 from flexor._decisions import Decisions
 from flexor._evaluation import join_trials, measure
 from flexor._hil.live import live_checks
 from flexor._hil.report import HilCheck, HilReport
-from flexor._model.model import Model, Words
+from flexor._model.model import Model
 from flexor._prediction import model_codes
 from flexor._recordings import Dataset
 from flexor._simulation import hostile_codes

@@ -1,10 +1,11 @@
 """The registry of methods. Each has `tables` to train it, and `twin` to run it."""
 
+from flexor._methods import network
 from flexor._methods.bank import twin as bank_twin
+from flexor._methods.gaussians import Gaussians
 from flexor._methods.hybrid import twin as hybrid_twin
 from flexor._methods.iav import twin as iav_twin
 from flexor._methods.method import Method
-from flexor._methods.mlp import twin as mlp_twin
 from flexor._methods.wavelet import twin as wavelet_twin
 from flexor._methods.zc import twin as zc_twin
 
@@ -13,7 +14,7 @@ METHODS = {
     "iav": Method("flexor._methods.iav.tables", iav_twin.Evidence, rule="stopping", linear=True),
     "zc": Method(
         "flexor._methods.zc.tables",
-        zc_twin.Evidence,
+        Gaussians,
         rule="stopping",
         features=zc_twin.Features,
         window_ms=80,
@@ -21,7 +22,7 @@ METHODS = {
     ),
     "mlp": Method(
         "flexor._methods.mlp.tables",
-        mlp_twin.Evidence,
+        network.Evidence,
         rule="stopping",
         features=zc_twin.Features,
         window_ms=80,
@@ -37,7 +38,7 @@ METHODS = {
     ),
     "wavelet": Method(
         "flexor._methods.wavelet.tables",
-        mlp_twin.Evidence,
+        network.Evidence,
         rule="tracking",
         features=wavelet_twin.Features,
         window_ms=200,

@@ -1,57 +1,67 @@
-"""How far the features lie from each motion's Gaussian."""
+"""Evidence from a few Gaussians for each motion, of which the likeliest counts."""
 
-import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from flexor._model.model import Integers, Tables, need
-from flexor._twin.arithmetic import TOP, Layer, as_words, layer_words
+from flexor._arrays import Flags, Floats, Integers, Words
+from flexor._model.model import Tables, need, prove
+from flexor._twin.arithmetic import BITS_Q8, MIDDLE, Layer, as_words, layer_words
 
-Floats = NDArray[np.float64]
-
-MIDDLE = 16384  # a layer's signed result is stored around this
-BITS_Q8 = 256 / math.log(2)  # in one nat
 FAR = 1 << 20  # distances stop here, so that distance × gain stays within 31 bits
 _UNUSUAL = 4  # times the squared distance that holds 99.9 % of training
 
 
-def novelty_q8(nearest: Floats, dimensions: int) -> int:
-    """Where a signal becomes unlike every motion, from training's least squared distances."""
-    usual = max(float(np.quantile(nearest, 0.999)), 12 + 2 * dimensions)
+class Gaussian(NamedTuple):
+    """log p(x) = height − |whitening @ (x − mean)|² / 2, give or take a constant."""
+
+    whitening: Floats
+    mean: Floats
+    height: float
+
+    def distances(self, x: Floats | Integers) -> Floats:
+        return np.asarray((((x - self.mean) @ self.whitening.T) ** 2).sum(axis=1))
+
+    def words(self, origin: Floats) -> Words:
+        """The layer that gives MIDDLE + 256·whitening @ (x − origin)."""
+        weights = 256 * self.whitening
+        return layer_words(weights, MIDDLE - weights @ origin, origin)
+
+
+def novelty_q8(gaussians: Sequence[Gaussian], x: Floats | Integers) -> int:
+    """The squared distance at which a signal is unlike every motion. `x` is from training."""
+    nearest = np.min([gaussian.distances(x) for gaussian in gaussians], axis=0)
+    usual = max(float(np.quantile(nearest, 0.999)), 12 + 2 * len(gaussians[0].whitening))
     return min(round(256 * _UNUSUAL * usual), FAR - 1)
 
 
-def gaussian_tables(whitenings: Floats, means: Floats, x: Integers) -> Tables:
-    """Motion m lies at |whitenings[m] @ (x − means[m])|². One whitening alone serves them all."""
-    origins = means if len(whitenings) > 1 else means.mean(axis=0, keepdims=True)
-    rows = [
-        layer_words(256 * whitening, MIDDLE - 256 * whitening @ origin, origin)
-        for whitening, origin in zip(whitenings, origins, strict=True)
-    ]
-    centres = MIDDLE + 256 * (whitenings @ (means - origins)[:, :, None])
-    dimensions = whitenings.shape[1]
-    tables = Tables(
-        {"dimensions": dimensions, "novelty": 0},
-        {"whitening": np.concatenate(rows), "centres": as_words(np.clip(centres, 0, TOP))},
+def gaussian_tables(gaussians: Sequence[Gaussian], x: Floats | Integers, power: float) -> Tables:
+    """Likelihoods to this power. Each motion has as many Gaussians, in the motions' order."""
+    heights = np.array([gaussian.height for gaussian in gaussians])
+    weight = BITS_Q8 * power
+    return Tables(
+        {"gain_q10": round(1024 * weight / 2 / 256), "novelty": novelty_q8(gaussians, x)},
+        {
+            "whitening": np.concatenate([gaussian.words(gaussian.mean) for gaussian in gaussians]),
+            "offsets": as_words(np.minimum(weight * (heights.max() - heights), 65535)),
+        },
     )
-    distances, _ = Gaussians(tables, len(means), x.shape[1]).run(x[:: 1 + len(x) // 8192])
-    return tables | Tables({"novelty": novelty_q8(distances.min(axis=1) / 256, dimensions)}, {})
 
 
 class Gaussians:
-    """An error has 15 bits, so 255 squares in Q8 sum to less than 2³⁰."""
-
     def __init__(self, tables: Tables, motions: int, features: int) -> None:
         self._whitening = Layer(tables, "whitening", features)
-        dimensions = tables.setting("dimensions", 1, 255)
-        need(self._whitening.size in (dimensions, motions * dimensions), "the table whitening")
-        self._centres = tables.table("centres", motions * dimensions).reshape(motions, dimensions)
-        need(self._centres.max() <= TOP, "the table centres")
+        offsets = tables.table("offsets")
+        dimensions, spare = divmod(self._whitening.size, len(offsets))
+        need(not spare and len(offsets) % motions == 0, "the number of Gaussians")
+        self._offsets = offsets.reshape(motions, -1)
+        self._gain_q10 = tables.setting("gain_q10", 0, 2047)
         self._novelty = tables.setting("novelty", 0, FAR)
+        prove(dimensions * MIDDLE**2 // 256, "a distance")
 
-    def run(self, values: Integers) -> tuple[Integers, NDArray[np.bool_]]:
-        """For each row: each motion's squared distance in Q8, and whether any is near."""
-        whitened = self._whitening.run(values).reshape(len(values), -1, self._centres.shape[1])
-        distances = np.minimum(((whitened - self._centres) ** 2 >> 8).sum(axis=2), FAR)
-        return distances, distances.min(axis=1) <= self._novelty
+    def run(self, values: Integers) -> tuple[Integers, Flags]:
+        errors = self._whitening.run(values).reshape(len(values), *self._offsets.shape, -1) - MIDDLE
+        distances = np.minimum((errors**2 // 256).sum(axis=3), FAR)
+        costs = (self._offsets + distances * self._gain_q10 // 1024).min(axis=2)
+        return costs, distances.min(axis=(1, 2)) <= self._novelty

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-from flexor._model.model import Integers, Tables
-from flexor._twin.conditioning import Signal
+from flexor._arrays import Flags, Floats, Integers, Signal
+from flexor._model.model import Tables
 from flexor._twin.features import Features as BankFeatures
 
 
@@ -26,7 +25,11 @@ class Lesson:
     tracking: bool  # else the rule takes windows that do not overlap
     directions: Integers | None = None  # of each motion on each axis, for the distance prior
 
-    def levels(self) -> NDArray[np.float64]:
+    @property
+    def channels(self) -> int:
+        return int(self.signals[0].shape[1])
+
+    def levels(self) -> Floats:
         """Each trial's mean absolute value on each channel."""
         return np.array([np.abs(signal).mean(axis=0) for signal in self.signals])
 
@@ -47,7 +50,7 @@ class Features(Protocol):
 
 
 class Evidence(Protocol):
-    def run(self, values: Integers) -> tuple[Integers, NDArray[np.bool_]]:
+    def run(self, values: Integers) -> tuple[Integers, Flags]:
         """For each row of features: each motion's cost, and whether it is like any motion."""
 
 

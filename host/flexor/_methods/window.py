@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from flexor._arrays import Integers
 from flexor._methods.method import Features, Lesson
-from flexor._model.model import Integers, Tables
+from flexor._model.model import Tables
 
 _PHASES = 3  # training takes windows from this many starts within a hop
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from flexor._arrays import Integers, Words
 from flexor._errors import FlexorError
 from flexor._files import StrPath, write_atomically
 from flexor._model.scaling import Scaling
@@ -18,9 +18,6 @@ from flexor._model.scaling import Scaling
 MAGIC = b"FLXR"
 FORMAT = 1
 HEADER = struct.Struct("<4sII")  # magic, format version, bytes of description
-
-Words = NDArray[np.uint16]
-Integers = NDArray[np.int64]
 
 
 class UnsoundModel(Exception):

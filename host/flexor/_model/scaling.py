@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from flexor._arrays import Floats, Words
 from flexor._limits import MAX_CODE
 
 _SWING = 1800  # of the training set's peak, which leaves a little room inside the rails
@@ -17,7 +17,7 @@ class Scaling(NamedTuple):
     offsets: tuple[float, ...]
 
 
-def choose_scaling(samples: NDArray[np.float64], envelope: bool) -> Scaling | None:
+def choose_scaling(samples: Floats, envelope: bool) -> Scaling | None:
     """A map that fits the samples into 12 bits, or None if they are ADC codes already."""
     if samples.min() >= 0 and samples.max() <= MAX_CODE and (samples == np.rint(samples)).all():
         return None
@@ -28,7 +28,7 @@ def choose_scaling(samples: NDArray[np.float64], envelope: bool) -> Scaling | No
     return Scaling(tuple(gains.tolist()), tuple(offsets.tolist()))
 
 
-def to_codes(samples: NDArray[np.float64], scaling: Scaling | None) -> NDArray[np.uint16]:
+def to_codes(samples: Floats, scaling: Scaling | None) -> Words:
     """What an ADC would give: whole numbers, held within its rails."""
     values = np.rint(samples if scaling is None else samples * scaling.gains + scaling.offsets)
     return np.clip(values, 0, MAX_CODE, out=values).astype(np.uint16)

@@ -10,6 +10,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from flexor._arrays import Words
 from flexor._board import Board
 from flexor._board.live import Hop
 from flexor._errors import FlexorError
@@ -17,7 +18,7 @@ from flexor._evaluation import cross_validate, summarise
 from flexor._files import StrPath, write_atomically
 from flexor._limits import REST
 from flexor._model.file import decode
-from flexor._model.model import Model, Words
+from flexor._model.model import Model
 from flexor._monitor.events import Events
 from flexor._monitor.exercises import Exercise, motion_test, target_test
 from flexor._options import TrainOptions

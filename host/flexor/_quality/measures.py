@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from flexor._arrays import Floats
 from flexor._limits import MAX_CODE
-from flexor._recordings.table import Floats
 
 HUM_NEEDS_S = 0.4  # to tell 50 from 60 Hz
 _SLOW_HZ = 20  # surface EMG lies above this, and an envelope below

@@ -4,12 +4,12 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
+from flexor._arrays import Words
 from flexor._board import Board
 from flexor._board.live import LostSamples
 from flexor._errors import FlexorError, check_choice
 from flexor._files import StrPath
 from flexor._limits import REST
-from flexor._model.model import Words
 from flexor._options import check_range
 from flexor._quality import SignalReport, check_signal
 from flexor._recorder.folder import check_joinable, checked_motions, save_trial

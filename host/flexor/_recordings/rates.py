@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from flexor._arrays import Floats
 from flexor._limits import MAX_CODE
-from flexor._recordings.table import Floats
 
 TOLERANCE = 2e-3
 

@@ -2,15 +2,14 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
+from flexor._arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Recording:
     """One signal file: a row a sample and a column a channel, in the file's own units."""
 
-    samples: NDArray[np.float64]
+    samples: Floats
     channels: tuple[str, ...]
     rate_hz: float | None = None
     units: tuple[str, ...] = ()  # one a channel, or empty where the file does not say

@@ -4,11 +4,11 @@ import logging
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from flexor._arrays import Flags, Floats, Integers
 from flexor._errors import FlexorError
 from flexor._recordings.request import Request
-from flexor._recordings.table import Floats, Span, Table
+from flexor._recordings.table import Span, Table
 
 log = logging.getLogger(__name__)
 
@@ -62,7 +62,7 @@ def mend(
     ]
 
 
-def _fault(table: Table, row: int, valid: NDArray[np.bool_], gaps: Mapping[int, int]) -> str:
+def _fault(table: Table, row: int, valid: Flags, gaps: Mapping[int, int]) -> str:
     if not valid.all():
         column = int(np.argmin(valid))
         value = table.samples[row, column]
@@ -72,7 +72,7 @@ def _fault(table: Table, row: int, valid: NDArray[np.bool_], gaps: Mapping[int, 
     return "the time or the count does not go forward"
 
 
-def _bridge(samples: Floats, valid: NDArray[np.bool_], position: NDArray[np.int64]) -> Floats:
+def _bridge(samples: Floats, valid: Flags, position: Integers) -> Floats:
     if not valid.any(axis=0).all():
         return samples[:0]
     every = np.arange(position[0], position[-1] + 1)

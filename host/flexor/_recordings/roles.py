@@ -7,10 +7,11 @@ from typing import Literal
 
 import numpy as np
 
+from flexor._arrays import Floats
 from flexor._errors import FlexorError
 from flexor._recordings.names import distinct, listing, name_key, numbered, split_unit
 from flexor._recordings.request import Request
-from flexor._recordings.table import Clock, Column, Floats
+from flexor._recordings.table import Clock, Column
 
 Role = Literal["signal", "time", "index", "packet", "label", "take", "marker", "text", "unused"]
 

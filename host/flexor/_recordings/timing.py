@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from flexor._arrays import Flags, Floats
 from flexor._limits import MAX_RATE_HZ, MIN_RATE_HZ
-from flexor._recordings.table import Clock, Floats
+from flexor._recordings.table import Clock
 
 _NEIGHBOURS = 200  # rows within which a late time stamp must have caught up
 _ROUGHEST = 0.05  # stamps that fix the rate worse than this give none
@@ -68,7 +68,7 @@ def _steps(ticks: Floats, wraps_at: float | None) -> Floats:
     return steps
 
 
-def _long_steps(steps: Floats, usable: NDArray[np.bool_], clock: Clock) -> NDArray[np.bool_]:
+def _long_steps(steps: Floats, usable: Flags, clock: Clock) -> Flags:
     """The steps in which samples were lost, as opposed to stamps that are rounded or late."""
     forward = steps[usable & (steps > 0)]
     if not len(forward):

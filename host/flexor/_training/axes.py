@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from flexor._arrays import Integers
 from flexor._errors import FlexorError
 from flexor._limits import REST
-from flexor._model.model import Integers
 from flexor._recordings.names import listing, name_key
 
 Axis = tuple[str, str]

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from flexor._arrays import Signal
 from flexor._errors import FlexorError
 from flexor._limits import MAX_MOTIONS
 from flexor._methods.method import Lesson
 from flexor._recordings.names import listing
 from flexor._training.axes import OPPOSITES, Axis
-from flexor._twin.conditioning import Signal
 
 _PIECES = 96  # made for each combination, each with gains of its own
 _GAINS = (0.4, 0.8)  # of a part: each is weaker in a combination than alone

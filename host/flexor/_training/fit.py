@@ -8,11 +8,12 @@ from importlib.metadata import version
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from flexor._arrays import Words
 from flexor._errors import FlexorError, check_choice
 from flexor._limits import REST
 from flexor._methods import METHODS
 from flexor._methods.method import Lesson, Trained
-from flexor._model.model import Model, Tables, UnsoundModel, Words
+from flexor._model.model import Model, Tables, UnsoundModel
 from flexor._model.scaling import choose_scaling, to_codes
 from flexor._options import TrainOptions, thousandths
 from flexor._recordings import Dataset

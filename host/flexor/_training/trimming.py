@@ -4,8 +4,8 @@ import logging
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from flexor._arrays import Floats
 from flexor._limits import REST
 from flexor._recordings import Dataset, Trial
 
@@ -43,15 +43,15 @@ def trim_rest(dataset: Dataset, envelope: bool) -> Dataset:
     return replace(dataset, trials=tuple(trials))
 
 
-def _levels(trial: Trial, block: int, envelope: bool) -> NDArray[np.float64]:
+def _levels(trial: Trial, block: int, envelope: bool) -> Floats:
     samples = trial.recording.samples
     count = len(samples) // block
     blocks = samples[: count * block].reshape(count, block, samples.shape[1])
-    levels: NDArray[np.float64] = blocks.mean(axis=1) if envelope else blocks.std(axis=1)
+    levels: Floats = blocks.mean(axis=1) if envelope else blocks.std(axis=1)
     return levels
 
 
-def _active_part(trial: Trial, ratios: NDArray[np.float64], block: int) -> Trial:
+def _active_part(trial: Trial, ratios: Floats, block: int) -> Trial:
     if np.count_nonzero(ratios > _CLEAR) < _LEAST_BLOCKS:
         return trial
     loud = np.convolve(ratios > _QUIET, np.ones(3), "valid") == 3  # a lone twitch is no start

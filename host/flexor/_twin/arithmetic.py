@@ -1,11 +1,16 @@
 """The logarithm and the matrix product that the stages share."""
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+import math
 
-from flexor._model.model import Integers, Tables, Words, need, prove
+import numpy as np
+from numpy.typing import ArrayLike
+
+from flexor._arrays import Floats, Integers, Words
+from flexor._model.model import Tables, need, prove
 
 TOP = 32767  # the most that a feature, or a layer's result, can be
+MIDDLE = 16384  # a layer's signed result is stored around this
+BITS_Q8 = 256 / math.log(2)  # in one nat
 
 
 def as_words(values: ArrayLike) -> Words:
@@ -38,9 +43,7 @@ def log2(values: Integers, table: Integers) -> Integers:
     return logs
 
 
-def layer_words(
-    weights: NDArray[np.float64], bias: NDArray[np.float64], centre: ArrayLike
-) -> Words:
+def layer_words(weights: Floats, bias: Floats, centre: ArrayLike) -> Words:
     """The rows of y = weights @ x + bias, each with as many fraction bits as 32 bits allow.
 
     The bias takes up the weights' rounding error at x = centre, where inputs usually lie.

@@ -4,12 +4,10 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
+from flexor._arrays import Flags, Signal, Words
 from flexor._limits import MAX_CODE
-from flexor._model.model import Tables, Words, prove
-
-Signal = NDArray[np.int32]
+from flexor._model.model import Tables, prove
 
 _DC_SECONDS = 0.032  # a corner near 5 Hz
 _NOTCH_Q = 10
@@ -92,7 +90,7 @@ class Guard:
         self._flat = tables.setting("flat_codes", 0, MAX_CODE)
         self._patience = tables.setting("fault_hops", 1, 255)
 
-    def run(self, codes: Words) -> NDArray[np.bool_]:
+    def run(self, codes: Words) -> Flags:
         """For each whole hop and each channel, whether it has been flat or railed for too long."""
         hops = len(codes) // self._hop
         blocks = codes[: hops * self._hop].reshape(hops, self._hop, codes.shape[1])

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexor._model.model import Integers, Tables, need, prove
+from flexor._arrays import Integers, Signal
+from flexor._model.model import Tables, need, prove
 from flexor._twin.arithmetic import as_words, log2, mantissas, signed
-from flexor._twin.conditioning import Signal
 
 _HOPS_AT_ONCE = 4096
 

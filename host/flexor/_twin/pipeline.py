@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from flexor._arrays import Integers, Signal, Words
 from flexor._decisions import Decisions
 from flexor._limits import MAX_CHANNELS, MAX_MOTIONS, MIN_MOTIONS
 from flexor._methods import METHODS
-from flexor._model.model import Integers, Model, Words, need, prove
-from flexor._twin.conditioning import Conditioner, Guard, Signal
+from flexor._model.model import Model, need, prove
+from flexor._twin.conditioning import Conditioner, Guard
 from flexor._twin.decision import Stopping, Tracking
 
 

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flexor._methods.gaussians import Floats
+from flexor._arrays import Floats, Integers, Signal
 from flexor._methods.method import Lesson
-from flexor._model.model import Integers
-from flexor._twin.conditioning import Signal
+from flexor._twin.arithmetic import BITS_Q8
 from flexor._twin.features import Bank, hop_iavs
 
 _STREAM_HOPS = 24_000
@@ -23,7 +22,7 @@ def _log_iavs(iavs: Floats | Integers, windows: Sequence[int]) -> Floats:
         (totals[ends] - totals[np.maximum(ends - hops, 0)]) * np.maximum(hops / ends, 1)[:, None]
         for hops in windows
     ]
-    return np.asarray(np.log1p(np.hstack(sums)))
+    return np.asarray(BITS_Q8 * np.log1p(np.hstack(sums)))
 
 
 def steady_examples(lesson: Lesson, bank: Bank) -> tuple[Floats, Integers]:

@@ -3,15 +3,15 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from flexor._methods.gaussians import BITS_Q8, Floats
+from flexor._arrays import Flags, Floats, Integers
 from flexor._methods.method import Lesson, Trained
-from flexor._methods.mlp.tables import fit_paper_network, network_tables, paper_inputs
+from flexor._methods.mlp.tables import fit_paper_network, paper_inputs
+from flexor._methods.network import network_tables
 from flexor._methods.zc.features import Counted, count
 from flexor._methods.zc.tables import likelihood_tables
-from flexor._model.model import Integers, Tables
-from flexor._twin.arithmetic import as_words
+from flexor._model.model import Tables
+from flexor._twin.arithmetic import BITS_Q8, as_words
 
 _A = 0.4  # the distance prior is proportional to A to the power of the distance
 _STEP = 50  # between the thresholds that are tried, in thousandths
@@ -24,7 +24,7 @@ def distances(directions: Integers) -> Integers:
     return result
 
 
-def reliability(tops: Floats, right: NDArray[np.bool_]) -> int:
+def reliability(tops: Floats, right: Flags) -> int:
     """The lowest top output, in thousandths, at which right answers outnumber wrong ones."""
     steps = np.minimum(1000 * tops, 999).astype(np.int64) // _STEP
     lead = np.bincount(steps, np.where(right, 1, -1), 1000 // _STEP)

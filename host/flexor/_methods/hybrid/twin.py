@@ -1,16 +1,16 @@
 """The likelihood and the prior, as the board joins them."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from flexor._methods.mlp.twin import Network
-from flexor._methods.zc.twin import Evidence as Likelihood
-from flexor._model.model import Integers, Tables, prove
+from flexor._arrays import Flags, Integers
+from flexor._methods.gaussians import Gaussians
+from flexor._methods.network import Network
+from flexor._model.model import Tables, prove
 
 
 class Evidence:
     def __init__(self, tables: Tables, motions: int, features: int) -> None:
-        self._likelihood = Likelihood(tables, motions, features)
+        self._likelihood = Gaussians(tables, motions, features)
         self._network = Network(tables, motions, features)
         self._powers = tables.table("exp2", 256)
         self._detours = tables.table("detours", motions * motions).reshape(motions, motions)
@@ -18,7 +18,7 @@ class Evidence:
         self._product_q8 = tables.setting("product_q8", 0, 256)
         prove(motions * self._powers.max() * self._reliability, "the network's top output")
 
-    def run(self, values: Integers) -> tuple[Integers, NDArray[np.bool_]]:
+    def run(self, values: Integers) -> tuple[Integers, Flags]:
         costs, familiar = self._likelihood.run(values)
         logits = self._network.run(values)
         gaps = logits.max(axis=1, keepdims=True) - logits

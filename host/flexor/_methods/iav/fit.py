@@ -8,8 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flexor._methods.gaussians import Floats
-from flexor._twin.conditioning import Signal
+from flexor._arrays import Floats, Signal
 
 _LEAST_VARIANCE = 1e-4  # keeps a motion with very few windows from becoming a spike
 

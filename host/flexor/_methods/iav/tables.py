@@ -8,7 +8,7 @@ from flexor._errors import FlexorError
 from flexor._methods.iav.fit import Motion, window_iavs
 from flexor._methods.method import Lesson, Trained
 from flexor._model.model import Tables
-from flexor._twin.arithmetic import as_words
+from flexor._twin.arithmetic import BITS_Q8, as_words
 from flexor._twin.features import Bank, Tap, feature_tables
 
 _SIDE = 44  # seven motions then fit 32 KiB
@@ -19,7 +19,7 @@ _MIXING = 0.04
 
 
 def train(lesson: Lesson) -> Trained:
-    if (channels := lesson.signals[0].shape[1]) != 2:
+    if (channels := lesson.channels) != 2:
         raise FlexorError(
             f"The iav method takes two channels, not {channels}. "
             "Choose two with --channels A,B, or use --model bank."
@@ -38,7 +38,7 @@ def train(lesson: Lesson) -> Trained:
     axes = 2 ** ((origin + np.arange(_SIDE)[:, None] * 65536 / scale) / 256) - 1
     points = np.stack(np.meshgrid(*axes.T, indexing="ij"), axis=-1)
 
-    costs = np.stack([-256 / np.log(2) * motion.log_likelihood(points) for motion in motions], -1)
+    costs = np.stack([-BITS_Q8 * motion.log_likelihood(points) for motion in motions], -1)
     costs = np.minimum(costs - costs.min(axis=-1, keepdims=True), 65535)
     nearest = np.min([motion.distance(points) for motion in motions], axis=0)
     usual = np.quantile(np.min([motion.distance(seen) for motion in motions], axis=0), 0.999)

@@ -1,9 +1,9 @@
 """Bilinear interpolation in the table of costs, as the board does it."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from flexor._model.model import Integers, Tables, need, prove
+from flexor._arrays import Flags, Integers
+from flexor._model.model import Tables, need, prove
 from flexor._twin.arithmetic import TOP
 
 
@@ -18,7 +18,7 @@ class Evidence:
         self._novelty = tables.setting("novelty", 0, 65535)
         prove((np.maximum(self._origin, TOP) * self._scale).max(), "a position on the grid")
 
-    def run(self, values: Integers) -> tuple[Integers, NDArray[np.bool_]]:
+    def run(self, values: Integers) -> tuple[Integers, Flags]:
         position = (values - self._origin) * self._scale // 1024
         cell, fraction = np.divmod(np.clip(position, 0, 64 * (len(self._grid) - 1) - 1), 64)
         total = np.zeros((len(cell), self._grid.shape[2]), np.int64)

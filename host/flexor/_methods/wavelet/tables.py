@@ -4,9 +4,10 @@ import numpy as np
 import pywt
 
 from flexor._limits import MAX_CODE
+from flexor._methods.descent import fit_network
 from flexor._methods.method import Lesson, Trained
-from flexor._methods.mlp.network import fit_network
-from flexor._methods.mlp.tables import network_tables, novelty_tables
+from flexor._methods.network import network_tables
+from flexor._methods.novelty import novelty_tables
 from flexor._methods.wavelet.twin import Features
 from flexor._methods.window import Window, examples, window_tables
 from flexor._model.model import Tables
@@ -31,8 +32,8 @@ def bank_tables(lesson: Lesson) -> Tables:
 def train(lesson: Lesson) -> Trained:
     tables = bank_tables(lesson)
     window = Window(tables)
-    features = Features(tables | arithmetic_tables(), lesson.signals[0].shape[1], MAX_CODE)
+    features = Features(tables | arithmetic_tables(), lesson.channels, MAX_CODE)
     x, labels = examples(lesson, features, window.hop)
     network = fit_network(x, labels, lesson.motions, HIDDEN_UNITS)
     tables |= network_tables(network, x, _POWER if lesson.tracking else 1)
-    return Trained(tables | novelty_tables(x, labels, lesson.motions), window.hops, _MIXING)
+    return Trained(tables | novelty_tables(x, labels), window.hops, _MIXING)

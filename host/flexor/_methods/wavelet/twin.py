@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from flexor._arrays import Integers, Signal
 from flexor._methods.window import Window
-from flexor._model.model import Integers, Tables, need, prove
+from flexor._model.model import Tables, need, prove
 from flexor._twin.arithmetic import log2, mantissas, signed
-from flexor._twin.conditioning import Signal
 from flexor._twin.features import blocks
 
 _LIMIT = 1 << 17  # a level's input is in Q5, and held within this

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flexor._arrays import Integers
 from flexor._limits import MAX_CODE
 from flexor._methods.method import Lesson, Trained
 from flexor._methods.window import Window, examples, window_tables
 from flexor._methods.zc.twin import Features
-from flexor._model.model import Integers, Tables
+from flexor._model.model import Tables
 from flexor._twin.arithmetic import arithmetic_tables, as_words
 
 _LONGEST_HOP_MS = 50

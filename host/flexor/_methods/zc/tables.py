@@ -6,12 +6,12 @@ two channels this is the density of `iav`. A count of crossings is binomial, tak
 
 import numpy as np
 
-from flexor._methods.gaussians import BITS_Q8, Floats, gaussian_tables
+from flexor._arrays import Floats, Integers
+from flexor._methods.gaussians import Gaussian, gaussian_tables
 from flexor._methods.method import Lesson, Trained
 from flexor._methods.window import Window
 from flexor._methods.zc.features import Counted, count
-from flexor._model.model import Integers, Tables
-from flexor._twin.arithmetic import as_words
+from flexor._model.model import Tables
 
 _LEAST_SPREAD = 0.01  # of the mean IAV: keeps a motion with very few windows from being a spike
 _LEAST_VARIANCE = 0.25  # of a whole number
@@ -37,15 +37,13 @@ def _whitening(x: Integers, samples: int) -> Floats:
 
 
 def likelihood_tables(counted: Counted, motions: int) -> Tables:
-    groups = [counted.x[counted.labels == motion] for motion in range(motions)]
-    whitenings = np.array([_whitening(x, Window(counted.tables).samples) for x in groups])
-    means = np.array([x.mean(axis=0) for x in groups])
-    heights = np.linalg.slogdet(whitenings[:, :, counted.x.shape[1] // 3 :])[1]
-    weight = BITS_Q8 * counted.power
-    return gaussian_tables(whitenings, means, counted.x) | Tables(
-        {"gain_q10": round(1024 * weight / 2 / 256)},
-        {"offsets": as_words(np.minimum(weight * (heights.max() - heights), 65535))},
-    )
+    gaussians = []
+    for motion in range(motions):
+        x = counted.x[counted.labels == motion]
+        whitening = _whitening(x, Window(counted.tables).samples)
+        height = np.linalg.slogdet(whitening[:, x.shape[1] // 3 :])[1]
+        gaussians.append(Gaussian(whitening, x.mean(axis=0), height))
+    return gaussian_tables(gaussians, counted.x, counted.power)
 
 
 def train(lesson: Lesson) -> Trained:

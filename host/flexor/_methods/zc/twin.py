@@ -1,15 +1,13 @@
-"""IAVs, zero crossings and their Gaussians, as the board computes them."""
+"""IAVs and zero crossings, as the board computes them."""
 
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from flexor._methods.gaussians import Gaussians
+from flexor._arrays import Integers, Signal
 from flexor._methods.window import Window
-from flexor._model.model import Integers, Tables, prove
+from flexor._model.model import Tables, prove
 from flexor._twin.arithmetic import TOP, log2, mantissas
-from flexor._twin.conditioning import Signal
 from flexor._twin.features import blocks
 
 
@@ -43,14 +41,3 @@ class Features:
         iav = np.column_stack(iavs)
         linear = np.minimum(iav >> self._shift, TOP)
         return blocks(np.column_stack([log2(iav, self._mantissas), *counts, linear]))
-
-
-class Evidence:
-    def __init__(self, tables: Tables, motions: int, features: int) -> None:
-        self._gaussians = Gaussians(tables, motions, features)
-        self._offsets = tables.table("offsets", motions)
-        self._gain_q10 = tables.setting("gain_q10", 0, 2047)
-
-    def run(self, values: Integers) -> tuple[Integers, NDArray[np.bool_]]:
-        distances, familiar = self._gaussians.run(values)
-        return self._offsets + distances * self._gain_q10 // 1024, familiar

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from flexor._arrays import Floats
 from flexor._errors import FlexorError, import_extra
 from flexor._recordings.binary.damage import damaged, library_errors
 from flexor._recordings.names import distinct, name_key, numbered
 from flexor._recordings.request import Request
 from flexor._recordings.roles import says_emg
-from flexor._recordings.table import Column, Floats, Table
+from flexor._recordings.table import Column, Table
 
 _BLOCK = 512
 _INTEL, _DEC, _MIPS = 84, 85, 86

@@ -7,11 +7,12 @@ from itertools import chain
 
 import numpy as np
 
+from flexor._arrays import Floats
 from flexor._errors import FlexorError
 from flexor._recordings.names import cell_name, motion_names
 from flexor._recordings.request import Request
 from flexor._recordings.roles import Plan, plan_columns
-from flexor._recordings.table import Clock, Floats, Span, Table, label_spans
+from flexor._recordings.table import Clock, Span, Table, label_spans
 from flexor._recordings.text.code_pages import recover
 from flexor._recordings.text.devices import device_layout
 from flexor._recordings.text.dialect import DAY_S

@@ -8,10 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
+from flexor._arrays import Floats
 from flexor._errors import FlexorError
 from flexor._recordings.names import cell_name
 from flexor._recordings.roles import Field, Preview, assign_roles
-from flexor._recordings.table import Column, Floats
+from flexor._recordings.table import Column
 from flexor._recordings.text.code_pages import recover
 from flexor._recordings.text.dialect import (
     DAY_S,

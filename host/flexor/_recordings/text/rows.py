@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from flexor._arrays import Floats
 from flexor._recordings.names import quoted
 from flexor._recordings.repair import LARGEST
 from flexor._recordings.roles import Plan
-from flexor._recordings.table import Floats
 from flexor._recordings.text.dialect import DAY_S, time_of_day
 from flexor._recordings.text.layout import Layout
 from flexor._recordings.text.lines import COMMENT, Block, is_content

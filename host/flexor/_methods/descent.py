@@ -1,12 +1,10 @@
-"""A network with one hidden ReLU layer and a softmax output, in floating point."""
+"""Trains a network with one hidden ReLU layer and a softmax output, in floating point."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from flexor._methods.gaussians import Floats
-from flexor._model.model import Integers
+from flexor._arrays import Floats, Integers
 
 _STEPS = 1200
 _BATCH = 192
@@ -15,7 +13,7 @@ _DECAY = 5e-4
 
 
 @dataclass(frozen=True)
-class Network:
+class Weights:
     """logits = max(x @ hidden + hidden_bias, 0) @ output + output_bias."""
 
     hidden: Floats
@@ -34,13 +32,13 @@ def _softmax(logits: Floats) -> Floats:
     return result
 
 
-def _batches(labels: Integers, random: np.random.Generator) -> NDArray[np.int64]:
+def _batches(labels: Integers, random: np.random.Generator) -> Integers:
     """Every motion is drawn equally often, however long it was recorded."""
     chances = 1 / np.bincount(labels)[labels]
     return random.choice(len(labels), (_STEPS, _BATCH), p=chances / chances.sum())
 
 
-def fit_network(x: Floats | Integers, labels: Integers, motions: int, units: int) -> Network:
+def fit_network(x: Floats | Integers, labels: Integers, motions: int, units: int) -> Weights:
     """Standardise the features, and fit. The result takes `x` as it is."""
     mean, spread = x.mean(axis=0), x.std(axis=0)
     scale = np.divide(1, spread, out=np.zeros_like(spread), where=spread > 0)
@@ -49,7 +47,7 @@ def fit_network(x: Floats | Integers, labels: Integers, motions: int, units: int
     return replace(network, hidden=hidden, hidden_bias=network.hidden_bias - mean @ hidden)
 
 
-def descend(x: Floats, labels: Integers, motions: int, units: int, decay: float) -> Network:
+def descend(x: Floats, labels: Integers, motions: int, units: int, decay: float) -> Weights:
     """Adam on cross-entropy, for features of about unit size. The same on every run."""
     random = np.random.default_rng(0)
     targets = np.eye(motions)[labels]
@@ -76,4 +74,4 @@ def descend(x: Floats, labels: Integers, motions: int, units: int, decay: float)
             first += 0.1 * (gradient - first)
             second += 0.01 * (gradient * gradient - second)
             parameter -= rate * first / (np.sqrt(second) + 1e-8)
-    return Network(hidden, hidden_bias, output, output_bias)
+    return Weights(hidden, hidden_bias, output, output_bias)
