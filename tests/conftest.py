@@ -62,6 +62,16 @@ def trained(arm):
     return functools.cache(lambda **options: flexor.train(arm, flexor.TrainOptions(**options)))
 
 
+@pytest.fixture(scope="session")
+def walker():
+    return flexor.simulate_walker(repeats=2, steps=2)
+
+
+@pytest.fixture(scope="session")
+def stance(walker):
+    return flexor.train(walker, flexor.TrainOptions(method="stance", mains_hz=50))
+
+
 @pytest.fixture
 def arm_folder(arm, tmp_path):
     for number, trial in enumerate(arm.trials):

@@ -7,9 +7,21 @@ from dataclasses import replace
 import numpy as np
 
 import flexor
+from flexor._methods import METHODS
 from flexor._model.model import Tables, encode
-from flexor._simulation import hostile_codes
+from flexor._simulation.hostile import hostile_codes
 from flexor._twin.pipeline import Pipeline
+
+WINDOWED = [name for name, method in METHODS.items() if not method.stepwise]
+
+
+def walking_codes():
+    """A simulated step, and then a step with hostile signals in the muscles."""
+    codes = flexor.simulate_walker(1, 2, seed=7).trials[4].recording.samples.astype(np.uint16)
+    half = len(codes) // 2
+    hostile = hostile_codes(11, half // 5)[3 * (half // 5) :]  # none of it flat or railed for long
+    codes[half : half + len(hostile), :11] = np.clip(hostile, 20, 4075)
+    return codes
 
 
 def mixed_codes(seconds=0.3, hostile=200):

@@ -2,6 +2,7 @@
 
 import random
 import struct
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -11,10 +12,9 @@ from hypothesis import strategies as st
 
 import flexor
 from flexor._board.link import frame, unframe
-from flexor._methods import METHODS
 from flexor._model.model import encode
-from flexor._simulation import hostile_codes
-from support import assert_board_equals_twin, mixed_codes, with_entry
+from flexor._simulation.hostile import hostile_codes
+from support import WINDOWED, assert_board_equals_twin, mixed_codes, with_entry
 
 
 @pytest.fixture
@@ -36,7 +36,7 @@ def noise_dataset(channels, rate_hz):
 
 
 @pytest.mark.parametrize("native", ["1", "0"])
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", WINDOWED)
 def test_every_method_equals_its_twin(trained, method, native, monkeypatch):
     monkeypatch.setenv("FLEXOR_NATIVE", native)
     with flexor.Board("virtual") as board:
@@ -135,7 +135,7 @@ def test_a_repeated_request_runs_once(board, trained):
 
 
 def test_another_protocol_says_to_flash(monkeypatch):
-    monkeypatch.setattr("flexor._board.board._PROTOCOL", 2)
+    monkeypatch.setattr("flexor._board.connection._PROTOCOL", 2)
     with pytest.raises(flexor.FlexorError, match="flexor flash"):
         flexor.Board("virtual")
 
@@ -150,6 +150,18 @@ def test_a_model_that_is_too_slow_is_refused(board, trained):
 
 def test_bench_allocates_nothing(board, trained):
     assert board.bench(trained()).allocated_bytes == 0
+
+
+def test_reading_the_sensors_does_not_restart_a_board_that_an_error_stopped(board, trained):
+    board.upload(trained())
+    board._provoke_fault(0)
+    while not (problem := board._status().problem):
+        time.sleep(0.01)
+    board._capture(1000, 2, 100)
+    board.bench(trained())
+    assert board._status().problem == problem
+    board.upload(trained())
+    assert board._status().problem is None
 
 
 def test_live_check_gives_the_ratio_of_contraction_to_rest():

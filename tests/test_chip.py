@@ -9,13 +9,12 @@ import pytest
 
 import flexor
 from flexor._board import chip
-from flexor._board.board import flash_folder
 from flexor._board.compiler import compiled
+from flexor._board.connection import flash_folder
 from flexor._board.image import find_image
 from flexor._board.link import frame
 from flexor._hil.live import live_checks
-from flexor._methods import METHODS
-from support import assert_board_equals_twin, mixed_codes, preload
+from support import WINDOWED, assert_board_equals_twin, mixed_codes, preload, walking_codes
 
 pytestmark = pytest.mark.skipif(
     find_image() is None, reason="no MicroPython image: set FLEXOR_UF2, or use --port chip once"
@@ -31,7 +30,7 @@ def run_for(stream, seconds):
     return sent
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", WINDOWED)
 def test_real_and_hostile_signals_equal_the_twin(method, shared):
     folder = shared / "data/wrist7/s01/test"
     dataset = flexor.read_dataset(folder, rate_hz=1000, channels=["flexor", "extensor"])
@@ -42,6 +41,11 @@ def test_real_and_hostile_signals_equal_the_twin(method, shared):
     with flexor.Board("chip") as board:
         codes = np.vstack([*real, mixed_codes(0.001, 100)]).astype(np.uint16)
         assert_board_equals_twin(board, model, codes, stored=True)
+
+
+def test_stance_equals_the_twin_on_eleven_muscles(stance):
+    with flexor.Board("chip") as board:
+        assert_board_equals_twin(board, stance, walking_codes())
 
 
 def test_the_largest_model_replaces_itself_and_passes_the_suite(trained):

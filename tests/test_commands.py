@@ -13,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import flexor
+from flexor._files import write_result
 from flexor._model.model import encode
 
 IAV = ("--rate", 1000, "--model", "iav")
@@ -80,6 +81,16 @@ def test_a_mistake_gets_a_message_and_loses_nothing(cli, arm_folder, spoil, argu
 def test_a_model_never_replaces_a_recording(trained, arm_folder):
     with pytest.raises(flexor.FlexorError, match="is not a model"):
         trained(method="iav").save(arm_folder / "rest/1.csv")
+
+
+def test_a_result_replaces_only_its_own_kind(tmp_path):
+    path = tmp_path / "out"
+    for earlier in ("", "<testsuite/>".encode("utf-16").decode("latin-1")):
+        path.write_text(earlier, "latin-1")
+        write_result(path, "new", "a report", b"<testsuite")
+    with pytest.raises(flexor.FlexorError, match="is not a report"):
+        write_result(path, "newer", "a report", b"<testsuite")
+    assert path.read_text() == "new"
 
 
 def test_a_recording_that_disagrees_with_its_model_is_refused(trained, arm):

@@ -139,9 +139,9 @@ def test_decisions_resume_when_the_board_returns(trained, tmp_path):
             f"GET /events HTTP/1.0\r\nHost: 127.0.0.1:{server.server_port}\r\n\r\n".encode()
         )
         wait_for(lambda: len(hops) > 20)
-        first = server.watcher._board
+        first = server.watcher.board
         first._link.stream._process.kill()
-        wait_for(lambda: server.watcher._board is not first)
+        wait_for(lambda: server.watcher.board is not first)
         hops.clear()
         wait_for(lambda: len(hops) > 20)
     decided = [hop for hop in hops if hop.motion != "none"][-1]
@@ -186,14 +186,34 @@ def test_the_target_tests_figures():
     assert result["path_efficiency"] == pytest.approx(0.6)
 
 
-def test_record_train_and_move_the_arm_in_a_browser(tmp_path):
+@pytest.fixture
+def browser():
+    """A page, which must raise no error, and Playwright's `expect`."""
     chromium = shutil.which("chromium") or pytest.skip("chromium is not on the PATH")
-    browser_api = pytest.importorskip("playwright.sync_api")
-    expect, errors = browser_api.expect, []
-    expect.set_options(timeout=90_000)
-    with monitoring(tmp_path) as server, browser_api.sync_playwright() as driver:
+    browser_api, errors = pytest.importorskip("playwright.sync_api"), []
+    browser_api.expect.set_options(timeout=90_000)
+    with browser_api.sync_playwright() as driver:
         page = driver.chromium.launch(executable_path=chromium).new_page()
         page.on("pageerror", lambda error: errors.append(error))
+        yield page, browser_api.expect
+    assert not errors
+
+
+def test_the_page_lists_each_step_and_keeps_them_when_reloaded(browser, stance, tmp_path):
+    page, expect = browser
+    with flexor.Board("virtual") as board:
+        board.upload(stance)
+    with monitoring(tmp_path) as server:
+        page.goto(server.url)
+        expect(page.locator("#counts")).to_contain_text("ramp_down")
+        page.reload()
+        expect(page.locator("#history tr").last).to_have_text(re.compile(r"^1[\d.]+ slevel\d+ %$"))
+        expect(page.locator("#arm")).to_be_hidden()
+
+
+def test_record_train_and_move_the_arm_in_a_browser(browser, tmp_path):
+    page, expect = browser
+    with monitoring(tmp_path) as server:
         page.goto(server.url)
         page.fill("[name=motions]", "<script>")
         page.click("text=/^Record$/")
@@ -213,4 +233,3 @@ def test_record_train_and_move_the_arm_in_a_browser(tmp_path):
         expect(page.locator("#result")).to_contain_text("Target Achievement Control")
     assert json.loads((tmp_path / "motion-test-1.json").read_text())["completion_rate"] == 1
     assert len(json.loads((tmp_path / "target-test-1.json").read_text())["trials"]) == 1
-    assert not errors

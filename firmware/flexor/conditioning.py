@@ -5,13 +5,14 @@ from array import array
 import micropython
 from micropython import const
 
-from .kernels import ZERO, extremes, iav, notch, remove_dc
+from .kernels import extremes, iav, notch, remove_dc
 from .model import Model, words
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .pointers import ptr16, ptr32
 
+_ZERO = const(0x8000)
 _LOW_RAIL = const(15)
 _HIGH_RAIL = const(4080)
 
@@ -23,6 +24,18 @@ def _keep_history(signal: ptr16, hop_words: int, history_words: int) -> int:
     return 0
 
 
+@micropython.viper
+def _keep_force(codes: ptr16, hop: ptr16, force: int, setup: ptr32) -> int:
+    """Undo the filters on the force channel. Returns its share of the hop's IAV."""
+    total = 0
+    i = force
+    while i < setup[1]:
+        hop[i] = _ZERO + codes[i]
+        total += codes[i]
+        i += setup[0]
+    return total
+
+
 class Conditioner:
     def __init__(self, model: Model) -> None:
         channels = model.channels
@@ -31,7 +44,7 @@ class Conditioner:
         self._shift = model.setting("dc_shift", 0, 12)
         f = model.setting("notch_f_q13", 0, 16383)
         g = model.setting("notch_g_q13", 0, 16383)
-        self.signal = array("H", [ZERO] * (history_words + hop_words))
+        self.signal = array("H", [_ZERO] * (history_words + hop_words))
         self._buffers = (
             memoryview(self.signal)[history_words:],
             hop_words,
@@ -39,13 +52,14 @@ class Conditioner:
             words(channels),  # DC levels
             words(2 * channels) if f else None,  # the notch's state
             array("i", (channels, hop_words, self._shift, f, g)),
+            model.force,
         )
         self._started = False
 
     @micropython.native
     def run(self, codes: ptr16) -> int:
-        """Put one conditioned hop into `signal`, behind its history. Returns Σ|y| of the hop."""
-        hop, hop_words, history_words, levels, hum, setup = self._buffers
+        """Put one conditioned hop into `signal`, behind its history. Returns the muscles' Σ|y|."""
+        hop, hop_words, history_words, levels, hum, setup, force = self._buffers
         if not self._started:  # begin at the sensor's own level, so that there is no step
             self._started = True
             for channel in range(len(levels)):
@@ -55,7 +69,8 @@ class Conditioner:
         remove_dc(codes, hop, levels, setup)
         if hum is not None:
             notch(hop, hum, setup)
-        return iav(hop, hop_words)
+        not_muscle = 0 if force < 0 else _keep_force(codes, hop, force, setup)
+        return iav(hop, hop_words) - not_muscle
 
 
 @micropython.viper
@@ -63,6 +78,8 @@ def _faulty(found: ptr32, runs: ptr32, setup: ptr32) -> int:
     """Count each channel's flat or railed hops in a row. 1 if any has had too many."""
     faulty = 0
     for channel in range(setup[0]):
+        if channel == setup[6]:  # a force is flat whenever the foot is up
+            continue
         high = found[3 * channel + 1]
         flat = high - found[3 * channel] <= setup[4] and high > _LOW_RAIL
         run = 0
@@ -84,8 +101,8 @@ class Guard:
         hop_words = model.setting("hop", 1, 10_000) * channels
         flat = model.setting("flat_codes", 0, 4095)
         patience = model.setting("fault_hops", 1, 255)
-        setup = array("i", (channels, hop_words, lowest, _HIGH_RAIL - lowest, flat, patience))
-        self._buffers = words(3 * channels), words(channels), setup
+        setup = (channels, hop_words, lowest, _HIGH_RAIL - lowest, flat, patience, model.force)
+        self._buffers = words(3 * channels), words(channels), array("i", setup)
 
     @micropython.native
     def run(self, codes: ptr16) -> int:

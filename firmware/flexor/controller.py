@@ -32,6 +32,7 @@ class Controller:
     def __init__(self, on_decision: "Callable[[str, int, int], None] | None" = None) -> None:
         self.on_decision = on_decision
         self.problem: str | None = "not started"
+        self._error: str | None = None  # what stopped control, until a reset or an upload
         self._interrupted = False
         self._board: Any = None
         self._led: Any = None
@@ -76,7 +77,15 @@ class Controller:
             watchdog, self._watchdog = self._watchdog, None
             watchdog.release()
 
+    def _resume(self) -> None:
+        """After the host has borrowed the sampler."""
+        if self._error:
+            self._idle(self._error)
+        else:
+            self._reload()
+
     def _reload(self) -> None:
+        self._error = None
         if not self._board:
             return
         self._idle("no model is stored, or it is damaged: run flexor upload")
@@ -140,7 +149,7 @@ class Controller:
             elif self._listen_ms:
                 self._listen_ms = max(self._listen_ms - self._block_ms, 0)
                 if not self._listen_ms:
-                    self._reload()
+                    self._resume()
             elif self._sampler.peek() is not None:
                 self._sampler.release()
             self._blink()
@@ -149,7 +158,7 @@ class Controller:
             self.stop()
         except BaseException as error:
             self._halt("stopped by an error")  # before anything that might allocate
-            self.problem = "stopped by " + repr(error)
+            self.problem = self._error = "stopped by " + repr(error)
 
     def _control(self) -> None:
         sampler, pipeline = self._sampler, self._pipeline

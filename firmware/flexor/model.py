@@ -49,6 +49,7 @@ class Model:
         self._settings = description["settings"]
         self._directory = description["tables"]
         self._tables = view[tables_start:-2]
+        self.force = self.setting("force", -1, self.channels - 1)  # the channel that is no muscle
 
     def setting(self, name: str, least: int, most: int) -> int:
         value = self._settings[name]

@@ -32,7 +32,6 @@ class Pipeline:
 
     def __init__(self, model: Model) -> None:
         self.hop = model.setting("hop", 1, 10_000)
-        self._guard = Guard(model)
         need(model.method in METHODS, "method")
         method = __import__("flexor.methods." + model.method, None, None, ("Features",))
         conditioner = Conditioner(model)
@@ -45,8 +44,9 @@ class Pipeline:
         self._skip = model.setting("stride", 1, 255) - 1  # hops between two uses of evidence
         self._speeds = model.table("speeds", 2 * model.motions)
         self.min_confidence = model.setting("min_confidence", 0, 1000)
-        self._wait = 0
-        self._last_iav = 0
+        self._patience = model.setting("patience", 1, 65535)  # hops that a decision may outlive
+        self._wait = self._idle = self._last_iav = 0
+        self._spoilt = False
         self.motion = NONE
         self.confidence = 0  # in thousandths, as is the speed
         self.speed = 0
@@ -58,10 +58,14 @@ class Pipeline:
         signal, values, costs = self._buffers
         iav = condition(codes)
         faulty = guard(codes)
+        if not extract(signal):
+            return self._await_features(iav, faulty)
         strength = (iav + self._last_iav) // self.hop
         self._last_iav = iav
-        if not extract(signal):
-            return False
+        self._idle = 0
+        if self._spoilt:
+            self._spoilt = False
+            faulty = 1
         if self._wait:
             self._wait -= 1
             return self._abstain() if faulty else False
@@ -79,6 +83,17 @@ class Pipeline:
             self.motion = motion = verdict & 31
             self.speed = _speed(self._speeds, motion, strength)
         return True
+
+    def _await_features(self, iav: int, faulty: int) -> bool:
+        """While the first window fills, and between two steps."""
+        self._last_iav = max(self._last_iav, iav)
+        if faulty:
+            self._spoilt = True
+            return self._abstain()
+        if self.motion == NONE:
+            return False
+        self._idle += 1
+        return self._idle >= self._patience and self._abstain()
 
     def _abstain(self) -> bool:
         self._rule.forget()

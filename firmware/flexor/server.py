@@ -32,6 +32,7 @@ class _Session:
     def __init__(self, controller: Controller) -> None:
         self._controller = controller
         self._draft = halfwords(0)
+        self._slot: str | None = None  # that the host is reading
         self._replay: Replay | None = None
         self._telemetry = Telemetry(controller)
         self._commands: dict[bytes, Callable[[bytes], object]] = {
@@ -128,9 +129,9 @@ class _Session:
         return self._controller._board["outputs"]
 
     def _test_stop(self, data: bytes) -> object:
-        """Start a motion, and make the next decision raise."""
+        """Start a motion, and make the next hop raise."""
         need(self._controller._pipeline is not None, "state")
-        self._controller.on_decision = _fail
+        self._controller._tap = _fail
         self._controller._outputs.drive(data[0], 1000)
         return [output.velocity for output in self._controller._outputs.all]
 
@@ -145,7 +146,7 @@ class _Session:
         try:
             return measure(model, self._controller._board, draft[size // 2 :], bool(floating))
         finally:
-            self._controller._reload()
+            self._controller._resume()
 
     def _listen(self, data: bytes) -> None:
         rate_hz, channels, frames = struct.unpack("<fBB", data)
@@ -162,11 +163,14 @@ class _Session:
         return self._telemetry.take()
 
     def _get_model(self, data: bytes) -> bytes:
-        return store.read(struct.unpack("<I", data)[0], 1024)
+        offset = struct.unpack("<I", data)[0]
+        if offset == 0:  # finding it reads both slots whole
+            self._slot = store.newest()
+        return store.read(self._slot, offset, 1024)
 
     def _control(self, _: bytes) -> None:
         if self._controller._listen_ms:
-            self._controller._reload()
+            self._controller._resume()
 
     def _prepare_reset(self, _: bytes) -> None:
         self._controller._halt("resetting")

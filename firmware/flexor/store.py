@@ -30,30 +30,34 @@ def _newest() -> tuple[int, int]:
     return max((_generation(name), slot) for slot, name in enumerate(_SLOTS))
 
 
-def load() -> Model | None:
+def newest() -> str | None:
+    """The slot in use."""
     generation, slot = _newest()
-    if not generation:
+    return _SLOTS[slot] if generation else None
+
+
+def load() -> Model | None:
+    if not (name := newest()):
         return None
-    content = room_for_file(os.stat(_SLOTS[slot])[6] - 8)
-    with open(_SLOTS[slot], "rb") as file:
+    content = room_for_file(os.stat(name)[6] - 8)
+    with open(name, "rb") as file:
         file.seek(8)
         file.readinto(content)
     return Model(content)
 
 
-def read(offset: int, count: int) -> bytes:
-    """A part of the stored model's file, from its end if the offset is negative."""
-    generation, slot = _newest()
-    if not generation:
+def read(name: str | None, offset: int, count: int) -> bytes:
+    """A part of a slot's model file, from its end if the offset is negative."""
+    if not name:
         return b""
-    with open(_SLOTS[slot], "rb") as file:
+    with open(name, "rb") as file:
         file.seek(offset if offset < 0 else 8 + offset, 2 if offset < 0 else 0)
         return file.read(count)
 
 
 def checksum() -> int | None:
     """The stored model's own CRC-32, which ends its file."""
-    tail = read(-4, 4)
+    tail = read(newest(), -4, 4)
     return int.from_bytes(tail, "little") if tail else None
 
 

@@ -43,6 +43,7 @@ __all__ = [
     "read_stances",
     "record",
     "simulate_arm",
+    "simulate_walker",
     "train",
 ]
 

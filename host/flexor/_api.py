@@ -26,7 +26,8 @@ from flexor._recordings import Recording as Recording
 from flexor._recordings import Trial as Trial
 from flexor._recordings import read_dataset as read_dataset
 from flexor._recordings import read_recording as read_recording
-from flexor._simulation import simulate_arm as simulate_arm
+from flexor._simulation.arm import simulate_arm as simulate_arm
+from flexor._simulation.walker import simulate_walker as simulate_walker
 from flexor._stances import Stance as Stance
 from flexor._stances import find_stances as find_stances
 from flexor._stances import read_stances as read_stances

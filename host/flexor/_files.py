@@ -28,6 +28,18 @@ def bundled(name: str) -> Path:
     return inside if inside.is_dir() else package.parents[1] / name
 
 
+def write_result(path: StrPath, content: bytes | str, kind: str, mark: bytes) -> None:
+    """Write to a name that the user chose. Replace only a file with `mark` near its start."""
+    try:
+        with open(path, "rb") as file:
+            start = file.read(1024).replace(b"\0", b"")  # an editor may have saved it as UTF-16
+    except OSError:
+        start = b""
+    if start and mark not in start:
+        raise FlexorError(f"{path} exists and is not {kind}. Choose another name.")
+    write_atomically(path, content)
+
+
 def write_atomically(path: StrPath, content: bytes | str) -> None:
     """Replace `path` with `content` (text as UTF-8), or leave it as it was."""
     target = Path(path)

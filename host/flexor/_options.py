@@ -32,6 +32,7 @@ class TrainOptions:
     combine: bool = False
     axes: tuple[str, ...] = ()  # each is "A,B": two opposite motions
     max_parts: int = 3  # of a motion that `combine` adds
+    level: str | None = None  # of the stance method: the terrain that is level walking
 
     def __post_init__(self) -> None:
         if self.rule is not None:

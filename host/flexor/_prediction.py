@@ -17,6 +17,7 @@ from flexor._model.model import Model
 from flexor._model.scaling import to_codes
 from flexor._options import check_range, thousandths
 from flexor._recordings import BadRows, Recording, read_recording, same_rate
+from flexor._stances import find_stances
 from flexor._twin.pipeline import Pipeline
 
 _log = logging.getLogger(__name__)
@@ -37,9 +38,30 @@ def predict(
     codes = model_codes(model, recording)
     if port is None:
         least = None if min_confidence is None else thousandths(min_confidence)
-        return Pipeline(model).run(codes, least)
-    with Board(port) as board:
-        return board._replay(model, codes, stored=False, min_confidence=min_confidence)
+        decisions = Pipeline(model).run(codes, least)
+    else:
+        with Board(port) as board:
+            decisions = board._replay(model, codes, stored=False, min_confidence=min_confidence)
+    if model.force is not None:
+        _check_force(model, recording, decisions)
+    return decisions
+
+
+def _check_force(model: Model, recording: Recording, decisions: Decisions) -> None:
+    """Say why a model that goes by steps has found none, or may have found the wrong ones."""
+    column = _columns(model.channels, recording)[model._tables.settings["force"]]
+    force = recording.channels[column]
+    try:
+        find_stances(replace(recording, rate_hz=model.rate_hz), force)
+    except FlexorError as error:
+        if not decisions.confidence.any():
+            raise
+        _log.warning(error)
+    if not len(decisions.sample):
+        _log.warning(
+            f"The model finds no step in channel {force} of {recording.source or 'the file'}. "
+            "Is it in the unit, and at the unloaded level, of the training's force?"
+        )
 
 
 def read_for(
@@ -80,16 +102,18 @@ def model_codes(model: Model, recording: Recording) -> Words:
             f"{where} has {recording.rate_hz:g} samples a second, and the model "
             f"{model.rate_hz:g}. Convert it with --resample {model.rate_hz:g}."
         )
-    samples = recording.samples[:, _columns(model.channels, recording, where)]
+    samples = recording.samples[:, _columns(model.channels, recording)]
     if not np.isfinite(samples).all():
         raise FlexorError(f"{where} holds NaN or infinity. Remove or bridge those samples.")
     codes = to_codes(samples, model._scaling)
-    if len(codes) and max(np.mean(codes == 0), np.mean(codes == MAX_CODE)) > 0.2:
+    muscles = codes[:, [name != model.force for name in model.channels]]
+    if len(codes) and max(np.mean(muscles == 0), np.mean(muscles == MAX_CODE)) > 0.2:
         _log.warning(f"Much of {where} is beyond the model's range. Is it in the training's units?")
     return codes
 
 
-def _columns(wanted: Sequence[str], recording: Recording, where: str) -> list[int]:
+def _columns(wanted: Sequence[str], recording: Recording) -> list[int]:
+    where = recording.source or "The recording"
     names = list(recording.channels)
     if not all(name in names for name in wanted):
         names = [name.casefold() for name in names]

@@ -39,6 +39,7 @@ class ForceLevels(NamedTuple):
     baseline: float
     on_threshold: float
     off_threshold: float
+    peak: float
 
 
 def read_stances(
@@ -82,20 +83,20 @@ def force_levels(force: Floats, name: str) -> ForceLevels:
     """
     force = np.asarray(force, dtype=np.float64)
     if len(force) < 2 or not np.isfinite(force).all():
-        raise FlexorError(f"The force {name} is empty or holds NaN. Record it again.")
+        raise FlexorError(f"Channel {name} is empty or holds NaN. Record it again.")
     low, high, jitter = _extent(force)
     swing = high - low
     if swing <= 10 * jitter:
         raise FlexorError(
-            f"There is no stance in {name}: it stays level. "
+            f"There is no stance in channel {name}: it stays level. "
             "Name the vertical force or a foot switch with --force."
         )
     at_top, at_bottom = (float(np.mean(np.abs(force - x) <= 0.05 * swing)) for x in (high, low))
     hangs = at_top > max(0.25, 3 * at_bottom) and low > 0.05 * swing
     if hangs or (-low > 3 * abs(high) and at_top > 0.1):
         raise FlexorError(
-            f"The force {name} has the wrong sign: it falls from {high:.4g} to {low:.4g} under "
-            "load. Invert it, so that a step makes it rise."
+            f"Channel {name} has the wrong sign: the force falls from {high:.4g} to {low:.4g} "
+            "under load. Invert it, so that a step makes it rise."
         )
 
     unloaded = force[force <= low + max(0.05 * swing, 6 * jitter)]
@@ -104,16 +105,16 @@ def force_levels(force: Floats, name: str) -> ForceLevels:
     peak = high - baseline
     between = np.mean((force > baseline + 0.15 * peak) & (force < high - 0.15 * peak))
     if peak < _LIGHTEST_N and between < 0.02:  # a switch
-        return ForceLevels(baseline, baseline + 0.5 * peak, baseline + 0.25 * peak)
+        return ForceLevels(baseline, baseline + 0.5 * peak, baseline + 0.25 * peak, high)
     is_codes = high < 2**16 and not (force % 1).any()
     if peak < _LIGHTEST_N or (peak > _HEAVIEST_N and not is_codes):
         raise FlexorError(
-            f"The force {name} peaks at {peak:.4g}, so it holds no stance or is in the wrong unit. "
+            f"Channel {name} peaks at {peak:.4g}, so it holds no stance or is in the wrong unit. "
             "Give it in newtons, not in kN, mN, volts or body weights."
         )
     on = min(max(_CONTACT_N if peak < 4096 else 0.025 * peak, 5 * noise), 0.5 * peak)
     off = 0.5 * on  # "back at zero", for a plate that rings and is noisy
-    return ForceLevels(baseline, baseline + on, baseline + off)
+    return ForceLevels(baseline, baseline + on, baseline + off, high)
 
 
 def _force_channels(recording: Recording, force: str | None, where: str) -> list[int]:
@@ -161,7 +162,7 @@ def _stances(force: Floats, rate_hz: float | None, name: str) -> list[Stance]:
     rate_hz = rate_hz or _USUAL_RATE_HZ
     force_levels(force, name)  # refuses a wrong sign before the drift is looked for
     force = _without_drift(force, round(_DRIFT_S * rate_hz))
-    baseline, on, off = force_levels(force, name)
+    baseline, on, off, peak = force_levels(force, name)
 
     # Between the thresholds the foot stays as it was.
     decided = np.flatnonzero((force > on) | (force <= off))
@@ -173,7 +174,7 @@ def _stances(force: Floats, rate_hz: float | None, name: str) -> list[Stance]:
             start = contacts.pop().start
         contacts.append(Stance(start, end))
 
-    loaded = baseline + 0.2 * (_extent(force)[1] - baseline)
+    loaded = baseline + 0.2 * (peak - baseline)
     stances = [
         Stance(start, end)
         for start, end in contacts
@@ -184,7 +185,7 @@ def _stances(force: Floats, rate_hz: float | None, name: str) -> list[Stance]:
     ]
     if not stances:
         raise FlexorError(
-            f"There is no whole stance in {name}. "
+            f"There is no whole stance in channel {name}. "
             "Record from before the heel strikes until after the toe lifts."
         )
     return stances

@@ -16,6 +16,7 @@ def _files(tmp_path, monkeypatch, surface, needle, fitted):
     samples = np.column_stack([surface, needle])
     np.savetxt("both.csv", samples, "%.6f", ",", header="skin,wire", comments="")
     fitted.filter.save("ready.json")
+    (tmp_path / "other.csv").write_text("emg\n1\n2\n")
 
 
 def run(*arguments):
@@ -62,6 +63,7 @@ def test_plots(tmp_path):
         (("-o", "f.png", "--plot", "f.png"), "would overwrite f.png"),
         (("-o", "f.json", "--plot", "f.doc"), "no plot format '.doc'"),
         (("-o", "f.json", "--delay", "60"), "unrelated.*--delay"),
+        (("-o", "other.csv"), "is not a tissue filter"),
         (("-o", "missing/f.json"), "Cannot write"),
     ],
 )

@@ -6,7 +6,7 @@ import pytest
 from flexor._errors import FlexorError
 from flexor._methods.method import Lesson
 from flexor._options import TrainOptions
-from flexor._simulation import simulate_arm
+from flexor._simulation.arm import simulate_arm
 from flexor._training import fit
 from flexor._training.axes import find_axes
 from flexor._training.combining import combinations, with_combinations

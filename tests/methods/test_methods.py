@@ -14,7 +14,7 @@ from flexor._methods.zc import twin as zc
 from flexor._model.model import Tables, encode
 from flexor._options import TrainOptions
 from flexor._recordings import read_dataset
-from flexor._simulation import simulate_arm
+from flexor._simulation.arm import simulate_arm
 from flexor._training import fit
 from flexor._training.axes import directions, find_axes
 from flexor._twin.conditioning import Conditioner

@@ -59,8 +59,8 @@ def test_two_plates_overlap_and_a_third_is_missed():
 
 
 def test_levels_are_in_the_units_of_the_column():
-    assert_allclose(force_levels(newtons() - 16, "f"), (-16, 4, -6), atol=0.5)
-    assert force_levels(1.0 * (newtons() > 20), "f") == (0, 0.5, 0.25)
+    assert_allclose(force_levels(newtons() - 16, "f")[:3], (-16, 4, -6), atol=0.5)
+    assert force_levels(1.0 * (newtons() > 20), "f") == (0, 0.5, 0.25, 1)
 
 
 @pytest.mark.parametrize(

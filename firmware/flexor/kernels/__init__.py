@@ -1,9 +1,7 @@
 """The loops that run for every sample or every weight: in Thumb on ARM, else in viper.
 
-`portable` defines them. A signal is interleaved, and a conditioned sample is stored as ZERO + y.
+`portable` defines them. A signal is interleaved, and a conditioned y is stored as 0x8000 + y.
 """
-
-ZERO = 0x8000
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,7 +13,6 @@ else:
         from .portable import *  # noqa: F403
 
 __all__ = [
-    "ZERO",
     "affine",
     "distances",
     "extremes",

@@ -1,72 +1,33 @@
-"""One class for every kind of board."""
+"""The firmware's commands, for every kind of board."""
 
 import json
 import logging
 import struct
 import time
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from flexor._arrays import Words
-from flexor._board.chip import ChipStream
-from flexor._board.link import Link, Stream
+from flexor._board.connection import CHUNK_BYTES, INSTALL, Connection
 from flexor._board.live import Bench, Hop, LostSamples, Status, unpack_hops
-from flexor._board.serial_port import SerialStream, find_port, retry
-from flexor._board.virtual import VirtualStream
 from flexor._decisions import Decisions
 from flexor._errors import FlexorError
-from flexor._files import home
-from flexor._model.model import FORMAT, Model, checksum, encode
+from flexor._limits import MAX_CODE
+from flexor._model.model import Model, checksum, encode
 from flexor._options import thousandths
 
-SIMULATED = ("virtual", "chip")
-
-_PROTOCOL = 1
-_CHUNK_BYTES = 1024
 _MOST_CPU_PERCENT = 80  # the rest is for the link and the collector
-_INSTALL = "Run `flexor flash`."
 
 _log = logging.getLogger(__name__)
 
 
-def flash_folder(port: str) -> Path:
-    """Where `virtual` or `chip` keeps its flash."""
-    folder = home() / port
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise FlexorError(
-            f"Cannot make {folder}: {error.strerror}. Set FLEXOR_HOME to a writable folder."
-        ) from None
-    return folder
-
-
-class Board:
+class Board(Connection):
     """A board that runs Flexor's firmware. Use it in a `with` block.
 
     `port` is "virtual", "chip", a serial device or a pyserial URL; None finds the one board.
     """
-
-    def __init__(
-        self, port: str | None = None, *, _flash: Path | None = None, _signal: Words | None = None
-    ) -> None:
-        self._chosen = port
-        self._flash = _flash  # a simulated board's, where it is not the one in FLEXOR_HOME
-        self._sent_bytes = 0
-        self._signal = _signal
-        self._connect()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        self._link.stream.close()
 
     def upload(self, model: Model) -> None:
         """Store a model. The one that was there stays until the new one is whole."""
@@ -90,16 +51,6 @@ class Board:
         """Whether this is the model in the board's flash."""
         return bool(self._hello()["model"] == checksum(model))
 
-    def reset(self) -> None:
-        """Restart the board, and wait for it to return."""
-        self._request(b"R")
-        self.close()
-        if self.port in SIMULATED:
-            self._connect()
-        else:
-            time.sleep(1)
-            retry(self._connect)
-
     def bench(self, model: Model) -> Bench:
         """Time a model on the board, without storing it."""
         self._check_inputs(len(model.channels), model.rate_hz)
@@ -107,8 +58,12 @@ class Board:
 
     def _bench(self, model: Model, hops: int, floating: bool) -> Bench:
         content, hop = encode(model), model._tables.settings["hop"]
-        noise = np.random.default_rng(0).integers(1900, 2200, hops * hop * len(model.channels))
-        self._send(content + noise.astype("<u2").tobytes())
+        codes = np.random.default_rng(0).integers(1900, 2200, (hops * hop, len(model.channels)))
+        if model.force is not None:  # one step, which ends in the last hop
+            force = codes[:, model.channels.index(model.force)]
+            force[:] = 0
+            force[hop:-hop] = MAX_CODE
+        self._send(content + codes.astype("<u2").tobytes())
         times = json.loads(self._request(b"T", struct.pack("<IB", len(content), floating)))
         busy_us = (times["hop_us"] / hop + times["sampler_us"]) * model.rate_hz
         return Bench(cpu_percent=round(busy_us / 10_000, 2), **times)
@@ -116,19 +71,12 @@ class Board:
     def _check_inputs(self, channels: int, rate_hz: float) -> None:
         board = self._hello()
         if not board["adc"]:
-            raise FlexorError(f"The board on {self.port} has no profile. {_INSTALL}")
+            raise FlexorError(f"The board on {self.port} has no profile. {INSTALL}")
         if channels > board["adc"] or rate_hz > board["max_rate_hz"]:
             raise FlexorError(
                 f"This needs {channels} channels at {rate_hz:g} Hz, and the {board['board']} has "
                 f"{board['adc']} at up to {board['max_rate_hz']} Hz. Use fewer, or a lower rate."
             )
-
-    def _play(self, signal: Words) -> None:
-        """Loop a signal in the ADC pins; from its start after each reset."""
-        if not isinstance(self._link.stream, VirtualStream | ChipStream):
-            raise FlexorError("Only `virtual` and `chip` can play a signal. Leave out --signal.")
-        self._signal = signal
-        self._link.stream.play(signal)
 
     def _download(self) -> bytes:
         """The stored model's file, or nothing."""
@@ -153,7 +101,7 @@ class Board:
         return list(json.loads(self._request(b"O")))
 
     def _provoke_fault(self, motion: int) -> list[int]:
-        """Start a motion and return the outputs' velocities. The next decision then raises."""
+        """Start a motion and return the outputs' velocities. The next hop then raises."""
         return list(json.loads(self._request(b"X", bytes([motion]))))
 
     def _capture(
@@ -192,62 +140,8 @@ class Board:
         self._request(b"P", struct.pack("<h", least))
         data, hop = codes.astype("<u2").tobytes(), model._tables.settings["hop"]
         rows = []
-        for start in range(0, len(data), _CHUNK_BYTES):
-            answer = self._request(b"F", data[start : start + _CHUNK_BYTES])
+        for start in range(0, len(data), CHUNK_BYTES):
+            answer = self._request(b"F", data[start : start + CHUNK_BYTES])
             for hops, motion, confidence, speed in struct.iter_unpack("<IbHH", answer):
                 rows.append((hops * hop, motion, confidence, speed))
         return Decisions._from_rows(model.motions, rows)
-
-    def _connect(self) -> None:
-        self.port = self._chosen or find_port()
-        self._link = Link(self._open(), {"chip": 120, "virtual": 20}.get(self.port, 3))
-        try:
-            self._hello()
-        except BaseException:
-            self.close()
-            raise
-
-    def _hello(self) -> Any:
-        """Check the versions, and return what the board says of itself."""
-        status = json.loads(self._request(b"H"))
-        if (status["protocol"], status["format"]) != (_PROTOCOL, FORMAT):
-            raise FlexorError(
-                f"The board on {self.port} has protocol {status['protocol']} and model format "
-                f"{status['format']}; this Flexor has {_PROTOCOL} and {FORMAT}. {_INSTALL}"
-            )
-        return status
-
-    def _send(self, content: bytes) -> None:
-        self._sent_bytes = len(content)
-        self._request(b"B", struct.pack("<I", len(content)))
-        for start in range(0, len(content), _CHUNK_BYTES):
-            self._request(b"W", struct.pack("<I", start) + content[start : start + _CHUNK_BYTES])
-
-    def _request(self, command: bytes, data: bytes = b"") -> bytes:
-        try:
-            status, answer = self._link.request(command, data)
-        except OSError as error:
-            stray = self._link.stray.decode(errors="replace").strip()
-            raise FlexorError(
-                f"The board on {self.port} does not answer ({error}). "
-                + (f"It last sent {stray!r}. " if stray else "")
-                + f"Check the cable and reset it. If that fails: {_INSTALL}"
-            ) from None
-        if status == b"M":
-            raise FlexorError(
-                f"The board ran out of memory. It has {int.from_bytes(answer, 'little')} bytes "
-                f"free, and this takes {self._sent_bytes} in one piece. "
-                "Train with fewer channels or motions."
-            )
-        if status != b"+":
-            raise FlexorError(
-                f"The board refused: {answer.decode(errors='replace')}. Its stored model is "
-                "unchanged. Check that its flash has room, and try again."
-            )
-        return answer
-
-    def _open(self) -> Stream:
-        if self.port not in SIMULATED:
-            return SerialStream(self.port)
-        kind = VirtualStream if self.port == "virtual" else ChipStream
-        return kind(self._flash or flash_folder(self.port), self._signal)

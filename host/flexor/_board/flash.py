@@ -10,9 +10,10 @@ from typing import Any
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
-from flexor._board.board import SIMULATED, Board, flash_folder
+from flexor._board.board import Board
 from flexor._board.bootsel import install_micropython
 from flexor._board.compiler import compiled
+from flexor._board.connection import SIMULATED, flash_folder
 from flexor._board.profile import SETTINGS_FILE, load_profile, settings, virtual_settings
 from flexor._board.serial_port import SerialStream, find_port, retry
 from flexor._errors import FlexorError

@@ -23,7 +23,10 @@ def evaluate(
         typer.Option(metavar="DIR", help="Test on this folder instead; one for each DIR."),
     ] = None,
     by_channel: Annotated[
-        bool, typer.Option("--by-channel", help="Rank single sensors and pairs too.")
+        bool,
+        typer.Option(
+            "--by-channel", help="Rank single sensors too, and pairs or leg muscle groups."
+        ),
     ] = False,
     group: Annotated[
         list[str] | None, typer.Option(metavar="NAME=A,B", help="A set of sensors to rank.")
@@ -47,6 +50,7 @@ def evaluate(
     resample: options.Resample = None,
     bad_rows: options.BadRows = "refuse",
     label: options.Label = None,
+    force: options.Force = None,
     mains: options.Mains = None,
     envelope: options.Envelope = False,
     rule: options.Rule = None,
@@ -55,6 +59,7 @@ def evaluate(
     max_windows: options.MaxWindows = TrainOptions.max_windows,
     min_confidence: options.MinConfidence = TrainOptions.min_confidence,
     prior: options.Prior = None,
+    level: options.Level = None,
     combine: options.Combine = False,
     axis: options.Axes = None,
     max_parts: options.MaxParts = TrainOptions.max_parts,
@@ -80,6 +85,7 @@ def evaluate(
             resample_hz=resample,
             bad_rows=bad_rows,
             label=label,
+            force=force,
         )
 
     if report and report.suffix.lower() not in (".html", ".htm"):
@@ -100,6 +106,7 @@ def evaluate(
         mains_hz=mains,
         envelope=envelope,
         prior=prior,
+        level=level,
         combine=combine,
         axes=tuple(axis or ()),
         max_parts=max_parts,
@@ -108,20 +115,11 @@ def evaluate(
     work = []
     for index, folder in enumerate(folders):
         dataset, held_out = read(folder), read(test[index]) if test else None
-        for name, chosen in sensor_sets(dataset.channels, groups, by_channel).items():
-            for method in methods:
-                work.append(
-                    Job(
-                        dataset,
-                        held_out,
-                        replace(shared, method=method),
-                        folds,
-                        name,
-                        chosen,
-                        by_window,
-                        bool(report),
-                    )
-                )
+        for method in methods:
+            chosen = replace(shared, method=method)
+            for name, sensors in sensor_sets(dataset, method, groups, by_channel).items():
+                job = Job(dataset, held_out, chosen, folds, name, sensors, by_window, bool(report))
+                work.append(job)
 
     console = Console(stderr=True)
     running = run_jobs(work, jobs or -1, dask)
@@ -143,6 +141,7 @@ def evaluate(
     rows = [
         {"folder": job.dataset.source, "model": job.options.method, "sensors": job.name}
         | {"channels": job.channels, "window_errors": outcome.window_errors}
+        | {"accuracy_percent": 100 - outcome.evaluation.error_percent}
         | asdict(outcome.evaluation)
         for job, outcome in results
     ]

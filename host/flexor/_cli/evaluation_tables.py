@@ -11,10 +11,11 @@ from rich.table import Table
 from flexor._evaluation import Evaluation, advise
 from flexor._evaluation.comparison import Job, Outcome
 from flexor._limits import NONE
+from flexor._methods import METHODS
 
 
 def print_results(outcomes: Sequence[tuple[Job, Outcome]]) -> None:
-    """For each folder, a ranking, and the detail of each model on all the sensors."""
+    """For each folder, a ranking, each model's detail, and each leg muscle's confusion."""
     console = Console(markup=False, emoji=False, highlight=False)  # names are users' text
     results = [(job, outcome.evaluation) for job, outcome in outcomes]
     for source in dict.fromkeys(job.dataset.source for job, _ in results):
@@ -22,17 +23,28 @@ def print_results(outcomes: Sequence[tuple[Job, Outcome]]) -> None:
         own.sort(key=lambda result: result[1].error_percent)
         test = own[0][0].test
         how = f"tested on {test.source}" if test else "cross-validated by whole trials"
+        how += ", on simulated signals" * own[0][0].dataset.simulated
         console.print(f"{source}, {how}", style="bold")
         console.print(_ranking(own))
         for job, evaluation in own:
-            if job.name == "all":
-                console.print(f"{job.options.method}: % of each motion's time, by the decision")
+            if job.name == "all" or METHODS[job.options.method].legs:
+                console.print(_heading(job, evaluation))
                 console.print(_confusion(evaluation))
+            if job.name == "all":
                 console.print(_calibration(evaluation))
                 console.print("\n".join(advise(evaluation)) + "\n")
     if outcomes[0][0].by_window:
         console.print("% of decisions wrong, by windows a decision: the mean over the folders")
         console.print(_by_window(outcomes))
+
+
+def _heading(job: Job, result: Evaluation) -> str:
+    members = "" if job.name in ("all", *job.channels) else f" ({', '.join(job.channels)})"
+    judged = "the time" if result.steps is None else f"{result.steps} steps"
+    return (
+        f"{job.options.method} on {job.name}{members}: right for "
+        f"{100 - result.error_percent:.1f} % of {judged}.\n% of each motion, by the decision:"
+    )
 
 
 def _by_window(outcomes: Sequence[tuple[Job, Outcome]]) -> Table:

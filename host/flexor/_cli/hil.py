@@ -27,7 +27,7 @@ def hil(
     """Upload a model, and check that the board decides exactly as the twin does."""
     from flexor import _hil
     from flexor._board import Board
-    from flexor._files import write_atomically
+    from flexor._files import write_result
     from flexor._model.file import load_model
     from flexor._recordings import read_dataset
 
@@ -44,7 +44,7 @@ def hil(
     with Board(port) as board:
         report = _hil.hil(loaded, dataset, board)
     if junit:
-        write_atomically(junit, _hil.junit(report))
+        write_result(junit, _hil.junit(report), "a JUnit report", b"<testsuite")
     if as_json:
         print(json.dumps({"ok": report.ok, **asdict(report)}))
     else:

@@ -17,7 +17,9 @@ def info(model: options.ModelFile, as_json: options.Json = False) -> None:
     lines = {
         "method": f"{facts['method']}, {facts['rule']} rule, a hop every {facts['hop_ms']:.3g} ms",
         "motions": ", ".join(facts["motions"]),
-        "channels": ", ".join(facts["channels"]),
+        "channels": ", ".join(
+            name + " (the force)" * (name == facts["force"]) for name in facts["channels"]
+        ),
         "rate": f"{facts['rate_hz']:g} Hz",
         "input": "ADC codes" if facts["adc_codes"] else "other units, mapped to 12 bits",
         "abstains": f"below a confidence of {facts['min_confidence']:g}",

@@ -57,6 +57,15 @@ Label = Annotated[
         rich_help_panel=_READING,
     ),
 ]
+Force = Annotated[
+    str | None,
+    typer.Option(
+        "--force",
+        metavar="NAME",
+        help="The vertical force or foot switch, which --model stance follows.",
+        rich_help_panel=_READING,
+    ),
+]
 
 _BOARD = "Board"
 Port = Annotated[
@@ -144,6 +153,15 @@ Envelope = Annotated[
     typer.Option(
         "--envelope",
         help="The sensors give an envelope instead of raw EMG.",
+    ),
+]
+Level = Annotated[
+    str | None,
+    typer.Option(
+        "--level",
+        metavar="NAME",
+        help="The terrain that is level walking, for stance. Default: level or flat.",
+        rich_help_panel=_TRAINING,
     ),
 ]
 _COMBINING = "Combined motions"

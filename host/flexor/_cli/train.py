@@ -22,7 +22,9 @@ def train(
     model: Annotated[
         str,
         typer.Option(
-            "--model", metavar="NAME", help="The method: bank, iav, zc, mlp, hybrid or wavelet."
+            "--model",
+            metavar="NAME",
+            help="The method: bank, iav, zc, mlp, hybrid or wavelet; for legs, gait or stance.",
         ),
     ] = TrainOptions.method,
     rate: options.Rate = None,
@@ -30,6 +32,7 @@ def train(
     resample: options.Resample = None,
     bad_rows: options.BadRows = "refuse",
     label: options.Label = None,
+    force: options.Force = None,
     mains: options.Mains = None,
     envelope: options.Envelope = False,
     rule: options.Rule = None,
@@ -38,6 +41,7 @@ def train(
     max_windows: options.MaxWindows = TrainOptions.max_windows,
     min_confidence: options.MinConfidence = TrainOptions.min_confidence,
     prior: options.Prior = None,
+    level: options.Level = None,
     combine: options.Combine = False,
     axis: options.Axes = None,
     max_parts: options.MaxParts = TrainOptions.max_parts,
@@ -46,7 +50,7 @@ def train(
     from flexor._quality import check_dataset
     from flexor._recordings import read_dataset
     from flexor._training import fit
-    from flexor._training.trimming import trim_rest
+    from flexor._training.selection import select
 
     chosen = TrainOptions(
         method=model,
@@ -58,6 +62,7 @@ def train(
         mains_hz=mains,
         envelope=envelope,
         prior=prior,
+        level=level,
         combine=combine,
         axes=tuple(axis or ()),
         max_parts=max_parts,
@@ -69,8 +74,9 @@ def train(
         resample_hz=resample,
         bad_rows=bad_rows,
         label=label,
+        force=force,
     )
-    dataset = trim_rest(dataset, envelope)
+    dataset = select(dataset, chosen)
     trained = fit(dataset, chosen)
     for warning in check_dataset(dataset, envelope=envelope).warnings():
         _log.warning(warning)

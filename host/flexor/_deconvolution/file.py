@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from flexor._errors import FlexorError
-from flexor._files import StrPath, write_atomically
+from flexor._files import StrPath, write_result
 
 KIND = "flexor tissue filter"
 FORMAT = 1
@@ -18,7 +18,7 @@ _MOST_BYTES = 1 << 20
 def write_fields(path: StrPath, fields: dict[str, Any]) -> None:
     document = {"kind": KIND, "format": FORMAT, **fields}
     text = json.dumps({**document, "crc32": _checksum(document)}, indent=1, allow_nan=False)
-    write_atomically(path, text + "\n")
+    write_result(path, text + "\n", "a tissue filter", KIND.encode())
 
 
 def read_fields(path: StrPath) -> dict[str, Any]:

@@ -1,19 +1,22 @@
 """Many evaluations at once: of folders, methods and sets of sensors."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 
 import joblib
 
 from flexor._errors import FlexorError, check_choice, import_extra
 from flexor._evaluation.measures import Evaluation
+from flexor._evaluation.muscles import muscle_groups
 from flexor._evaluation.report import section
 from flexor._evaluation.validation import held_out_runs, pooled
 from flexor._evaluation.windows import window_errors
+from flexor._methods import METHODS
 from flexor._options import TrainOptions
 from flexor._recordings import Dataset
-from flexor._training.trimming import trim_rest
+from flexor._recordings.subsets import muscles, with_channels
+from flexor._training.selection import select, without_plates
 
 
 @dataclass(frozen=True)
@@ -36,16 +39,20 @@ class Outcome:
 
 
 def sensor_sets(
-    channels: Sequence[str], groups: Mapping[str, Sequence[str]], by_channel: bool
+    dataset: Dataset, method: str, groups: Mapping[str, Sequence[str]], by_channel: bool
 ) -> dict[str, tuple[str, ...]]:
-    """All the sensors, the named groups and, if asked for, each one and each pair."""
-    sets = {"all": tuple(channels)}
-    if by_channel:
-        for size in range(1, min(3, len(channels))):
-            sets |= {",".join(chosen): chosen for chosen in combinations(channels, size)}
+    """All the sensors and the named groups. If asked for: each one, and each pair or joint."""
+    channels = muscles(without_plates(dataset) if METHODS[method].legs else dataset)
+    sets = {"all": channels}
+    if by_channel and len(channels) > 1:
+        sets |= {channel: (channel,) for channel in channels}
+        if METHODS[method].legs:
+            sets |= muscle_groups(channels)
+        elif len(channels) > 2:
+            sets |= {",".join(pair): pair for pair in combinations(channels, 2)}
+    numbered = {str(number): channel for number, channel in enumerate(channels, 1)}
+    known = numbered | {channel: channel for channel in channels}
     for name, members in groups.items():
-        numbered = {str(number): channel for number, channel in enumerate(channels, 1)}
-        known = numbered | {channel: channel for channel in channels}
         sets[name] = tuple(known[check_choice("channel", member, known)] for member in members)
     return sets
 
@@ -72,9 +79,11 @@ def run_jobs(
 
 def _run(job: Job) -> Outcome | FlexorError:
     try:
-        dataset = trim_rest(_keep(job.dataset, job.channels), job.options.envelope)
+        force = () if job.dataset.force is None else (job.dataset.force,)
+        dataset = select(with_channels(job.dataset, job.channels + force), job.options)
         runs = held_out_runs(dataset, job.options, job.test, job.folds)
         evaluation, title = pooled(runs), f"{job.options.method} on {dataset.source}"
+        title += " (simulated signals)" * dataset.simulated
         return Outcome(
             evaluation,
             window_errors(dataset, job.options) if job.by_window else None,
@@ -82,13 +91,3 @@ def _run(job: Job) -> Outcome | FlexorError:
         )
     except FlexorError as error:
         return error
-
-
-def _keep(dataset: Dataset, channels: tuple[str, ...]) -> Dataset:
-    columns = [dataset.channels.index(channel) for channel in channels]
-    trials = []
-    for trial in dataset.trials:
-        samples = trial.recording.samples[:, columns]
-        recording = replace(trial.recording, samples=samples, channels=channels, units=())
-        trials.append(replace(trial, recording=recording))
-    return replace(dataset, trials=tuple(trials), channels=channels)

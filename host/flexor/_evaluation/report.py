@@ -3,32 +3,22 @@
 import html
 import io
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from typing import Any
-
-import numpy as np
-from sklearn.neighbors import KNeighborsClassifier
+from typing import TypeVar
 
 from flexor._errors import import_extra
+from flexor._evaluation import plots
 from flexor._evaluation.advice import advise
-from flexor._evaluation.measures import Evaluation, measure
+from flexor._evaluation.measures import Evaluation
 from flexor._evaluation.validation import Run
-from flexor._limits import NONE
-from flexor._model.model import Tables
-from flexor._prediction import model_codes, predict
-from flexor._twin.conditioning import Conditioner
 
-_THRESHOLDS = (0.5, 0.75, 0.9, 0.97, 0.99)
-_TIMELINE_S = 30
-_MARKERS = "osD^vP*X"
+_Data = TypeVar("_Data")
+
 _PAGE = """<!doctype html><html lang="en"><meta charset="utf-8"><title>Flexor evaluation</title>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <style>body{{font:16px/1.5 system-ui,sans-serif;color:#17202b;background:#fff;max-width:1200px;
 margin:auto;padding:16px;overflow-wrap:anywhere}}svg{{width:100%;height:auto}}figure{{margin:0}}
 div{{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(480px,100%),1fr));gap:28px}}
-figcaption{{font-weight:600}}</style><h1>Flexor evaluation</h1>{}</html>"""
-
-Axes = Any  # matplotlib's, which is an extra
+.wide{{grid-column:1/-1}}figcaption{{font-weight:600}}</style><h1>Flexor evaluation</h1>{}</html>"""
 
 
 def page(sections: Sequence[str]) -> str:
@@ -36,123 +26,40 @@ def page(sections: Sequence[str]) -> str:
 
 
 def section(title: str, runs: Sequence[Run], result: Evaluation) -> str:
-    summary = (
-        f"Error {result.error_percent:.1f} %, false motion {result.false_motion_percent:.1f} %, "
-        f"response {result.response_ms or 0:.0f} ms. {' '.join(advise(result))}"
-    )
-    figures = [
-        _figure("Confusion: % of each motion's time", lambda axes: _confusion(axes, result)),
-        _figure(
-            "The IAV plane, shaded by the usual decision there", lambda axes: _plane(axes, runs)
-        ),
-        _figure("Decisions against the truth", lambda axes: _timeline(axes, runs[0])),
-        _figure("Error against response, as the threshold moves", lambda axes: _trade(axes, runs)),
-        _figure("Confidence against accuracy", lambda axes: _calibration(axes, result)),
+    if result.steps is None:
+        summary = (
+            f"Error {result.error_percent:.1f} %, "
+            f"false motion {result.false_motion_percent:.1f} %, "
+            f"response {result.response_ms or 0:.0f} ms."
+        )
+        figures = [
+            _figure("Confusion: % of each motion's time", plots.confusion, result),
+            _figure("The IAV plane, shaded by the usual decision there", plots.plane, runs),
+            _figure("Error against response, as the threshold moves", plots.trade, runs),
+        ]
+    else:
+        summary = f"Accuracy {100 - result.error_percent:.1f} % of {result.steps} steps."
+        figures = [
+            _figure("Mean profiles", plots.profiles, runs, "wide"),
+            _figure("Confusion: % of each terrain's steps", plots.confusion, result),
+        ]
+    figures += [
+        _figure("Decisions against the truth", plots.timeline, runs[0]),
+        _figure("Confidence against accuracy", plots.calibration, result),
     ]
-    return (
-        f"<h2>{html.escape(title)}</h2><p>{html.escape(summary)}</p><div>{''.join(figures)}</div>"
-    )
+    text = html.escape(" ".join([summary, *advise(result)]))
+    return f"<h2>{html.escape(title)}</h2><p>{text}</p><div>{''.join(figures)}</div>"
 
 
-def _figure(caption: str, draw: Callable[[Axes], None]) -> str:
+def _figure(
+    caption: str, draw: Callable[[plots.Figure, _Data], None], data: _Data, kind: str = ""
+) -> str:
     matplotlib, text = import_extra("matplotlib", "plot", "A report"), io.StringIO()
     with matplotlib.rc_context({"svg.fonttype": "none", "text.parse_math": False}):
         figure = import_extra("matplotlib.figure", "plot", "A report").Figure(
             (6.4, 4.6), layout="constrained"
         )
-        draw(figure.subplots())
+        draw(figure, data)
         figure.savefig(text, format="svg", metadata={"Date": None})
-    svg = text.getvalue()
-    return f"<figure><figcaption>{caption}</figcaption>{svg[svg.index('<svg') :]}</figure>"
-
-
-def _confusion(axes: Axes, result: Evaluation) -> None:
-    shares = np.array([list(row.values()) for row in result.confusion.values()])
-    decided = list(next(iter(result.confusion.values())))
-    axes.pcolormesh(
-        *(np.arange(n + 1) - 0.5 for n in shares.shape[::-1]),
-        shares,
-        cmap="Blues",
-        vmin=0,
-        vmax=100,
-    )
-    for (row, column), share in np.ndenumerate(shares):
-        if share >= 0.5:
-            ink = "white" if share > 60 else "black"
-            axes.text(column, row, f"{share:.0f}", ha="center", va="center", color=ink)
-    axes.set_xticks(range(len(decided)), decided, rotation=35, ha="right")
-    axes.set_yticks(range(len(shares)), list(result.confusion))
-    axes.set(xlabel="decided", ylabel="made")
-    axes.invert_yaxis()
-
-
-def _plane(axes: Axes, runs: Sequence[Run]) -> None:
-    """A model may have more features than two, so the regions are a vote of its decisions."""
-    model, blocks = runs[0].model, []
-    window = round(model.rate_hz / 10)
-    for run in runs:
-        signal = Conditioner(run.model._tables).run(model_codes(run.model, run.stream.recording))
-        totals = np.abs(signal[:, [0, min(1, signal.shape[1] - 1)]]).cumsum(axis=0)
-        ends = run.decisions.sample - 1
-        iavs = (totals[ends] - totals[np.maximum(ends - window, 0)]) / window
-        blocks.append((np.log10(iavs + 1), run.decisions.motion, run.stream.truth()[ends]))
-    points, decided, truth = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
-    grid = np.meshgrid(*np.linspace(points.min(axis=0), points.max(axis=0) + 0.01, 70).T)
-    voter = KNeighborsClassifier(min(25, len(points))).fit(points, decided)
-    regions = voter.predict(np.dstack(grid).reshape(-1, 2)).reshape(70, 70)
-    for index, motion in enumerate(model.motions):
-        colour, own = f"C{index}", 10 ** points[truth == motion]
-        axes.contourf(*10 ** np.array(grid), regions == index, [0.5, 1], colors=colour, alpha=0.15)
-        shown = own[:: 1 + len(own) // 80].T
-        axes.scatter(*shown, 12, colour, marker=_MARKERS[index % len(_MARKERS)], label=f" {motion}")
-    across, up = (model.channels * 2)[:2]
-    axes.set(xscale="log", yscale="log", xlabel=f"{across}, codes", ylabel=f"{up}, codes")
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter("{x:g}")
-        axis.set_minor_formatter("")
-    axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
-
-
-def _timeline(axes: Axes, run: Run) -> None:
-    names, start_s = [NONE, *run.model.motions], 0.0
-    for trial in run.stream.trials:
-        length_s = len(trial.recording.samples) / run.model.rate_hz
-        if start_s < _TIMELINE_S and trial.motion in names:
-            axes.barh(names.index(trial.motion), length_s, 0.7, start_s, color="0.85")
-        start_s += length_s
-    shown = run.decisions.sample < _TIMELINE_S * run.model.rate_hz
-    times = run.decisions.sample[shown] / run.model.rate_hz
-    axes.plot(times, run.decisions.motion[shown] + 1, "|", color="C0", markersize=7)
-    axes.set_yticks(range(len(names)), names)
-    axes.set(xlabel="seconds (bars: made; ticks: decided)", xlim=(0, min(start_s, _TIMELINE_S)))
-
-
-def _trade(axes: Axes, runs: Sequence[Run]) -> None:
-    """The stopping rule's threshold; or, for the tracking rule, the least confidence."""
-    name = "min_confidence" if runs[0].model._tables.settings["tracking"] else "threshold"
-    points = []
-    for threshold in _THRESHOLDS:
-        change, moved = Tables({name: round(1000 * threshold)}, {}), []
-        for run in runs:
-            model = replace(run.model, _tables=run.model._tables | change)
-            moved.append((run.stream, predict(model, run.stream.recording)))
-        result = measure(moved, runs[0].model.rate_hz)
-        points.append((result.response_ms or 0, result.error_percent, result.false_motion_percent))
-        axes.annotate(f"{threshold}", points[-1][:2], (4, 5), textcoords="offset points")
-    response, error, false_motion = zip(*points, strict=True)
-    axes.plot(response, error, "o-", label="error")
-    axes.plot(response, false_motion, "s--", label="false motion")
-    axes.set(
-        xlabel=f"response, ms (labels: --{name.replace('_', '-')})",
-        ylabel="%",
-        ylim=(0, 1.15 * max(error) + 1),
-    )
-    axes.legend()
-
-
-def _calibration(axes: Axes, result: Evaluation) -> None:
-    middles = [(band.low + band.high) / 2 for band in result.calibration]
-    axes.plot([0, 1], [0, 100], "--", color="0.6", label="a perfect match")
-    axes.plot(middles, [band.right_percent for band in result.calibration], "o-", label="measured")
-    axes.set(xlabel="confidence, at the middle of its band", ylabel="% of decisions right")
-    axes.legend()
+    svg = "<svg" + text.getvalue().partition("<svg")[2]
+    return f'<figure class="{kind}"><figcaption>{caption}</figcaption>{svg}</figure>'

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from flexor._decisions import Decisions
 from flexor._errors import FlexorError
 from flexor._evaluation.measures import Evaluation, Stream, join_trials, measure
@@ -11,7 +13,7 @@ from flexor._options import TrainOptions, check_range
 from flexor._prediction import predict
 from flexor._recordings import Dataset, Trial
 from flexor._training import fit
-from flexor._training.trimming import trim_rest
+from flexor._training.selection import select
 
 
 @dataclass(frozen=True)
@@ -32,11 +34,11 @@ def evaluate(
 ) -> Evaluation:
     """Cross-validate by whole trials; or train on all of `dataset`, and test on `test`."""
     options = options or TrainOptions()
-    return pooled(held_out_runs(trim_rest(dataset, options.envelope), options, test, folds))
+    return pooled(held_out_runs(select(dataset, options), options, test, folds))
 
 
 def cross_validate(dataset: Dataset, options: TrainOptions) -> Evaluation:
-    """For a set whose rest is trimmed already."""
+    """For a set that has been through `select` already."""
     return pooled(held_out_runs(dataset, options, None, 3))
 
 
@@ -50,13 +52,28 @@ def held_out_runs(
     check_range("--folds", folds, 2, 1000)
     runs = []
     for kept, held_out in [(dataset.trials, test.trials)] if test else split(dataset, folds):
-        model, stream = fit(replace(dataset, trials=kept), options), join_trials(held_out)
-        runs.append(Run(model, stream, predict(model, stream.recording)))
+        model = fit(replace(dataset, trials=kept), options)
+        stream = join_trials(held_out, model.force)
+        runs.append(Run(model, stream, _decide(model, stream)))
     if not runs:
         raise FlexorError(
             f"No motion of {dataset.source} has a second trial to test on. Record each again."
         )
     return runs
+
+
+def _decide(model: Model, stream: Stream) -> Decisions:
+    """Steps go trial by trial: joined, two cut stances would make one that nobody took."""
+    if model.force is None:
+        return predict(model, stream.recording)
+    parts = [predict(model, trial.recording) for trial in stream.trials]
+    return Decisions(
+        model.motions,
+        np.concatenate([part.sample + at for part, at in zip(parts, stream.starts(), strict=True)]),
+        np.concatenate([part.motion for part in parts]),
+        np.concatenate([part.confidence for part in parts]),
+        np.concatenate([part.speed for part in parts]),
+    )
 
 
 def split(dataset: Dataset, folds: int) -> Iterator[tuple[tuple[Trial, ...], tuple[Trial, ...]]]:

@@ -41,6 +41,8 @@ def _tally(model: Model, trials: Sequence[Trial]) -> Integers:
 
 def window_errors(dataset: Dataset, options: TrainOptions) -> list[float]:
     """Per cent wrong by resubstitution, then by leaving one trial out."""
+    if METHODS[options.method].stepwise:
+        raise FlexorError(f"The {options.method} method has no windows. Leave out --by-window.")
     left_out = np.zeros((len(_WINDOWS), 2), np.int64)
     for trial in dataset.trials:
         others = replace(dataset, trials=tuple(t for t in dataset.trials if t is not trial))

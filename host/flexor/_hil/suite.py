@@ -1,20 +1,22 @@
 """Runs the checks in order, and makes those that replay a signal."""
 
+from collections.abc import Sequence
 from itertools import zip_longest
 
 import numpy as np
 
 from flexor._arrays import Words
 from flexor._board import Board
-from flexor._board.board import SIMULATED
+from flexor._board.connection import SIMULATED
 from flexor._decisions import Decisions
 from flexor._evaluation import join_trials, measure
 from flexor._hil.live import live_checks
 from flexor._hil.report import HilCheck, HilReport
 from flexor._model.model import Model
 from flexor._prediction import model_codes
-from flexor._recordings import Dataset
-from flexor._simulation import hostile_codes
+from flexor._recordings import Dataset, Trial
+from flexor._simulation.hostile import hostile_codes
+from flexor._stances import find_stances
 from flexor._twin.pipeline import Pipeline
 
 _PLAYED_SECONDS = 0.3  # of each motion
@@ -22,7 +24,7 @@ _PLAYED_SECONDS = 0.3  # of each motion
 
 def hil(model: Model, dataset: Dataset, board: Board) -> HilReport:
     """Upload the model, compare the board with the twin, reset it and look for the model again."""
-    stream = join_trials(dataset.trials)
+    stream = join_trials(dataset.trials, model.force)
     codes = model_codes(model, stream.recording)  # first, so that bad input replaces no model
     hostile = hostile_codes(len(model.channels), 8 * model._tables.settings["hop"])
     board.upload(model)
@@ -31,7 +33,7 @@ def hil(model: Model, dataset: Dataset, board: Board) -> HilReport:
         _compare("recordings", model, codes, decisions),
         _compare("hostile signals", model, hostile, board._replay(model, hostile, stored=True)),
     ]
-    signal = _medley(model, dataset) if board.port in SIMULATED else None
+    signal = _medley(model, stream.trials) if board.port in SIMULATED else None
     if signal is not None:
         board._play(signal)
     board.reset()
@@ -43,12 +45,19 @@ def hil(model: Model, dataset: Dataset, board: Board) -> HilReport:
     return HilReport(tuple(checks), 100 - error_percent)
 
 
-def _medley(model: Model, dataset: Dataset) -> Words:
-    """The middle of one trial of each motion."""
+def _medley(model: Model, trials: Sequence[Trial]) -> Words:
+    """The middle of one trial of each motion; or the first step on each of two terrains."""
     count = round(_PLAYED_SECONDS * model.rate_hz)
-    trials = {trial.motion: trial.recording for trial in dataset.trials}
-    codes = [model_codes(model, recording) for recording in trials.values()]
-    return np.vstack([part[max(len(part) - count, 0) // 2 :][:count] for part in codes])
+    recordings = list({trial.motion: trial.recording for trial in trials}.values())
+    parts = []
+    for recording in recordings if model.force is None else recordings[:2]:
+        codes = model_codes(model, recording)
+        if model.force is None:
+            parts.append(codes[max(len(codes) - count, 0) // 2 :][:count])
+        else:
+            start, end = find_stances(recording, model.force)[0]
+            parts.append(codes[max(start - count // 2, 0) : end + count // 2])
+    return np.vstack(parts)
 
 
 def _compare(name: str, model: Model, codes: Words, on_board: Decisions) -> HilCheck:

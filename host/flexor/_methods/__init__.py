@@ -6,6 +6,7 @@ from flexor._methods.gaussians import Gaussians
 from flexor._methods.hybrid import twin as hybrid_twin
 from flexor._methods.iav import twin as iav_twin
 from flexor._methods.method import Method
+from flexor._methods.stance import twin as stance_twin
 from flexor._methods.wavelet import twin as wavelet_twin
 from flexor._methods.zc import twin as zc_twin
 
@@ -42,5 +43,16 @@ METHODS = {
         rule="tracking",
         features=wavelet_twin.Features,
         window_ms=200,
+    ),
+    "gait": Method(
+        "flexor._methods.gait.tables", Gaussians, rule="tracking", window_ms=100, legs=True
+    ),
+    "stance": Method(
+        "flexor._methods.stance.tables",
+        network.Evidence,
+        rule="stopping",
+        features=stance_twin.Features,
+        legs=True,
+        stepwise=True,
     ),
 }

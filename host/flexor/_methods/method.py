@@ -3,13 +3,23 @@
 import importlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from flexor._arrays import Flags, Floats, Integers, Signal
 from flexor._model.model import Tables
+from flexor._stances import ForceLevels
 from flexor._twin.features import Features as BankFeatures
+
+
+class Walking(NamedTuple):
+    """What a method that goes by steps must know."""
+
+    force: int  # its channel
+    levels: ForceLevels  # in ADC codes
+    terrains: Sequence[str]
+    level: int  # the label of level walking
 
 
 @dataclass(frozen=True)
@@ -24,6 +34,7 @@ class Lesson:
     envelope: bool
     tracking: bool  # else the rule takes windows that do not overlap
     directions: Integers | None = None  # of each motion on each axis, for the distance prior
+    walking: Walking | None = None
 
     @property
     def channels(self) -> int:
@@ -43,10 +54,12 @@ class Trained:
 
 class Features(Protocol):
     size: int
-    first: int  # the first hop that has features
+
+    def hops(self, signal: Signal) -> Integers:
+        """The hops at whose end there are features."""
 
     def run(self, signal: Signal) -> Iterator[Integers]:
-        """The features of each whole hop from `first` on, a block of rows at a time."""
+        """The features of those hops, a block of rows at a time."""
 
 
 class Evidence(Protocol):
@@ -63,6 +76,8 @@ class Method:
     window_ms: float = 50
     linear: bool = False  # a combined motion is piecewise linear in its parts, else their mixture
     priors: bool = False  # it offers the choice of `--prior`
+    legs: bool = False  # its motions are terrains
+    stepwise: bool = False  # it follows a force, and decides once a step
 
     def train(self, lesson: Lesson) -> Trained:
         trained: Trained = importlib.import_module(self.trainer).train(lesson)

@@ -36,6 +36,10 @@ class Window:
         self.hops = tables.setting("window_hops", 1, 255)
         self.samples = self.hop * self.hops
 
+    def full(self, length: int) -> Integers:
+        """The hops at whose end the window is full, in so many samples."""
+        return np.arange(self.hops - 1, length // self.hop)
+
     def sums(self, terms: Integers, length: int, spacing: int = 1) -> Integers:
         """The sum in each full window of `length` samples, with a term after every `spacing`."""
         totals = np.concatenate(([0], terms.cumsum()))[

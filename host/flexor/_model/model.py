@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from flexor._arrays import Integers, Words
-from flexor._errors import FlexorError
-from flexor._files import StrPath, write_atomically
+from flexor._files import StrPath, write_result
 from flexor._model.scaling import Scaling
 
 MAGIC = b"FLXR"
@@ -68,6 +67,12 @@ class Model:
     _scaling: Scaling | None  # None when the recordings were ADC codes
     _origin: Mapping[str, Any]
 
+    @property
+    def force(self) -> str | None:
+        """The channel that is the force under the foot, in a model that goes by steps."""
+        index = self._tables.settings["force"]
+        return None if index < 0 else self.channels[index]
+
     def info(self) -> dict[str, Any]:
         """What `flexor info --json` prints."""
         sizes = {name: 2 * len(words) for name, words in sorted(self._tables.words.items())}
@@ -76,6 +81,7 @@ class Model:
             "method": self.method,
             "motions": list(self.motions),
             "channels": list(self.channels),
+            "force": self.force,
             "rate_hz": self.rate_hz,
             "rule": "tracking" if self._tables.settings["tracking"] else "stopping",
             "hop_ms": 1000 * self._tables.settings["hop"] / self.rate_hz,
@@ -88,17 +94,8 @@ class Model:
 
     def save(self, path: StrPath) -> None:
         """Write the model file. A failure leaves any earlier file as it was."""
-        if Path(path).suffix != ".flexor" and _holds_other_content(Path(path)):
-            raise FlexorError(f"{path} exists and is not a model. Choose a name ending in .flexor.")
-        write_atomically(path, encode(self))
-
-
-def _holds_other_content(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            return file.read(4) not in (b"", MAGIC)
-    except OSError:
-        return False
+        mark = b"" if Path(path).suffix == ".flexor" else MAGIC  # a damaged model may go
+        write_result(path, encode(self), "a model", mark)
 
 
 def encode(model: Model) -> bytes:

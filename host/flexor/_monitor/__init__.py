@@ -1,1 +1,1 @@
-"""The live page. `watcher` owns the board; `server` carries its events to each tab."""
+"""The live page. `watcher` owns the board and runs `tasks`; `server` carries events to each tab."""

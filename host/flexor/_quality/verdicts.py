@@ -19,6 +19,7 @@ from flexor._quality.measures import (
 )
 from flexor._quality.report import ChannelReport, SignalReport
 from flexor._recordings import Dataset, Recording
+from flexor._recordings.subsets import without_force
 
 _FEWEST_SAMPLES = 32
 _UNKNOWN_RATE_HZ = 2000  # high, so that raw EMG never looks slow
@@ -57,6 +58,7 @@ def check_signal(
 
 def check_dataset(dataset: Dataset, *, envelope: bool = False) -> SignalReport:
     """Judge each channel over a whole training set, in which it need not serve every motion."""
+    dataset = without_force(dataset)
     rests = [trial.recording for trial in dataset.trials if trial.motion == REST]
     motions = [trial.recording for trial in dataset.trials if trial.motion != REST]
     envelope = envelope or dataset.envelope

@@ -34,26 +34,30 @@ def read_dataset(
     bad_rows: BadRows = "refuse",
     label: str | None = None,
     assume_rate_hz: float | None = None,
+    force: str | None = None,
 ) -> Dataset:
     """Read a folder of <motion>/<trial> files, or one file in which each run of a label is a trial.
 
-    `label` names that file's label column, where it is not evident. The other options are those
-    of `read_recording`. Trials come sorted by motion, then by file name or by time.
+    `label` names that file's label column, where it is not evident. `force` names the force under
+    the foot, which is read besides the channels. The other options are those of `read_recording`.
+    Trials come sorted by motion, then by file name or by time.
     """
     root = Path(path)
-    request = Request(root, channels, rate_hz, resample_hz, assume_rate_hz, bad_rows)
+    request = Request(root, channels, rate_hz, resample_hz, assume_rate_hz, bad_rows, also=force)
     description = None
     try:
         if root.is_dir():
             description = read_description(root)
             files = _trial_files(root)
-            readings = [_with_rate(replace(request, path=file)) for file in files]
-            labels = [file.parent.name for file in files]
+            requests = [replace(request, path=file) for file in files]
         elif root.exists():
-            readings = [_with_rate(replace(request, labelled=True, label=label))]
-            labels = [trial.motion for trial in readings[0].trials]
+            requests = [replace(request, labelled=True, label=label)]
         else:
             raise FlexorError(f"There is no folder {root}. Check the name.")
+        if force is not None:  # as the files spell it
+            alone = read_file(replace(requests[0], channels=[force]))
+            (force,) = alone.trials[0].recording.channels
+        readings = [_with_rate(request) for request in requests]
     except OSError as error:
         raise FlexorError(f"Cannot read {error.filename}: {error.strerror}.") from None
 
@@ -61,6 +65,11 @@ def read_dataset(
     recordings = [
         _like(first, trial.recording, max(reading.rate_tolerance, readings[0].rate_tolerance))
         for reading in readings
+        for trial in reading.trials
+    ]
+    labels = [
+        trial.motion if request.labelled else request.path.parent.name
+        for request, reading in zip(requests, readings, strict=True)
         for trial in reading.trials
     ]
     trials = map(Trial, motion_names(labels), recordings)
@@ -75,6 +84,7 @@ def read_dataset(
         board=description.board,
         source=str(root),
         simulated=description.simulated,
+        force=force,
     )
 
 

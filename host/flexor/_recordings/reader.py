@@ -112,7 +112,7 @@ def missing_rate(source: StrPath) -> FlexorError:
 def _read_singly(request: Request, channels: Sequence[str]) -> Reading:
     """Bring channels of different rates to one, and end where the shortest does."""
     parts = [
-        read_file(replace(request, channels=[name], rate_hz=None)).trials[0].recording
+        read_file(replace(request, channels=[name], also=None, rate_hz=None)).trials[0].recording
         for name in channels
     ]
     length = min(len(part.samples) for part in parts)

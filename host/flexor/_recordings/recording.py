@@ -37,6 +37,7 @@ class Dataset:
     board: str | None = None  # the profile of the board that recorded it
     source: str = ""
     simulated: bool = False
+    force: str | None = None  # the channel that is the force under the foot, and no muscle
 
     @property
     def motions(self) -> tuple[str, ...]:

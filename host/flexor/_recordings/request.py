@@ -40,6 +40,7 @@ class Request:
     labelled: bool = False  # the labels are wanted too
     label: str | None = None
     prefer: re.Pattern[str] | None = None  # the default channels, where any are so named
+    also: str | None = None  # a channel to read besides the chosen ones
 
     def __post_init__(self) -> None:
         check_choice("--bad-rows", self.bad_rows, get_args(BadRows))
@@ -55,13 +56,16 @@ class Request:
         """The positions of the wanted columns, in the order asked."""
         signals = [i for i, column in enumerate(columns) if not column.on_request]
         emg = [i for i in signals if columns[i].emg]
+        counted = emg + [i for i in signals if not columns[i].emg]
         if self.channels is None:
             names = [name_key(split_unit(column.name)[0]) for column in columns]
             preferred = [i for i, x in enumerate(names) if self.prefer and self.prefer.fullmatch(x)]
             chosen = preferred or emg or signals
         else:
-            counted = emg + [i for i in signals if not columns[i].emg]
             chosen = [self._find(channel, columns, counted) for channel in self.channels]
+        also = None if self.also is None else self._find(self.also, columns, counted)
+        if also is not None and also not in chosen:
+            chosen = sorted([*chosen, also]) if self.channels is None else [*chosen, also]
         if not chosen:
             raise FlexorError(
                 f"{self.path} has no signal column, only times, counts or text. "

@@ -4,9 +4,22 @@ import numpy as np
 
 from flexor._errors import FlexorError
 from flexor._limits import MAX_CHANNELS, MAX_MOTIONS, MAX_RATE_HZ, MIN_MOTIONS, MIN_RATE_HZ, NONE
+from flexor._methods.method import Method
+from flexor._options import TrainOptions
 from flexor._recordings import Dataset
 
 _HIGHEST_NOTCH = 0.35  # of the rate: nearer the Nyquist frequency the notch's state overflows
+
+
+def check_options(method: Method, options: TrainOptions) -> None:
+    for option, given, offered in (
+        ("--prior", options.prior, method.priors),
+        ("--combine", options.combine, not method.legs),
+        ("--window", options.window_ms, not method.stepwise),
+    ):
+        if given and not offered:
+            remedy = "Use --model hybrid, or drop it" if option == "--prior" else "Drop it"
+            raise FlexorError(f"The {options.method} method takes no {option}. {remedy}.")
 
 
 def check_trainable(dataset: Dataset, window_ms: float, mains_hz: int | None) -> None:
@@ -50,8 +63,9 @@ def check_trainable(dataset: Dataset, window_ms: float, mains_hz: int | None) ->
                 f"{window_ms:g} ms. Remove it, record it again, or give a shorter --window."
             )
     swing = np.max([np.ptp(trial.recording.samples, axis=0) for trial in dataset.trials], axis=0)
-    if not swing.all():
-        raise flat_channel(dataset, int(swing.argmin()))
+    for channel, name in enumerate(dataset.channels):
+        if not swing[channel] and name != dataset.force:  # which has a message of its own
+            raise flat_channel(dataset, channel)
 
 
 def flat_channel(dataset: Dataset, channel: int) -> FlexorError:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from flexor._arrays import Flags, Signal, Words
-from flexor._limits import MAX_CODE
+from flexor._limits import MAX_CHANNELS, MAX_CODE
 from flexor._model.model import Tables, prove
 
 _DC_SECONDS = 0.032  # a corner near 5 Hz
@@ -15,9 +15,13 @@ _LOW_RAIL, _HIGH_RAIL = 15, 4080
 _BLOCK = 1 << 16
 
 
-def conditioning_tables(rate_hz: float, mains_hz: int | None, envelope: bool) -> Tables:
+def conditioning_tables(
+    rate_hz: float, mains_hz: int | None, envelope: bool, force: int = -1
+) -> Tables:
+    """`force` is the channel that is no muscle, and so is neither filtered nor watched."""
     f = 2 * math.sin(math.pi * (mains_hz or 0) / rate_hz)
     settings = {
+        "force": force,
         "dc_shift": 0 if envelope else round(math.log2(_DC_SECONDS * rate_hz)),
         "notch_f_q13": round(8192 * f),
         "notch_g_q13": round(8192 * f / _NOTCH_Q),
@@ -37,6 +41,7 @@ class Conditioner:
         self._shift = tables.setting("dc_shift", 0, 12)
         self._f = tables.setting("notch_f_q13", 0, 16383)
         self._g = tables.setting("notch_g_q13", 0, 16383)
+        self._force = tables.setting("force", -1, MAX_CHANNELS - 1)
         self.peak = MAX_CODE + (self._prove_notch() if self._f else 0)  # the most that |y| can be
         prove(self.peak, "a conditioned sample", bits=15)
 
@@ -57,6 +62,9 @@ class Conditioner:
     def run(self, codes: Words) -> Signal:
         signal = np.empty(codes.shape, np.int32)
         for channel, column in enumerate(codes.T):
+            if channel == self._force:
+                signal[:, channel] = column
+                continue
             values = _samples(column)
             if self._shift and len(column):
                 values = self._without_dc(values, int(column[0]))
@@ -89,6 +97,7 @@ class Guard:
         self._raw = tables.setting("dc_shift", 0, 12) > 0
         self._flat = tables.setting("flat_codes", 0, MAX_CODE)
         self._patience = tables.setting("fault_hops", 1, 255)
+        self._force = tables.setting("force", -1, MAX_CHANNELS - 1)
 
     def run(self, codes: Words) -> Flags:
         """For each whole hop and each channel, whether it has been flat or railed for too long."""
@@ -99,4 +108,5 @@ class Guard:
         railed = ((blocks >= _HIGH_RAIL) | ((blocks <= _LOW_RAIL) & self._raw)).sum(axis=1)
         count = np.arange(1, hops + 1)[:, None]
         last_good = np.maximum.accumulate(np.where(flat | (4 * railed >= 3 * self._hop), 0, count))
-        return count - last_good >= self._patience
+        muscles = np.arange(codes.shape[1]) != self._force
+        return np.asarray((count - last_good >= self._patience) & muscles)

@@ -84,11 +84,13 @@ class Features:
             self._filters.append([Tap(*tap) for tap in taps])
             words = words[end:]
         self.size = len(windows) * len(self._filters)
-        self.first = int(windows[0]) - 1  # the first hop that has features
+
+    def hops(self, signal: Signal) -> Integers:
+        return np.arange(self._windows[0] - 1, len(signal) // self._hop)
 
     def run(self, signal: Signal) -> Iterator[Integers]:
         totals = self._totals(signal)
-        for hops in blocks(np.arange(self.first, len(totals) - 1)):
+        for hops in blocks(self.hops(signal)):
             yield self._logs_q8(totals, hops)
 
     def _totals(self, signal: Signal) -> Integers:

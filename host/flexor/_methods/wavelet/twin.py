@@ -26,7 +26,9 @@ class Features:
         prove(max(largest, 32 * peak), "a wavelet coefficient")
         prove((largest // 8192 + 1) * (self._window.samples // 2 + 1), "a band's sum")
         self.size = channels * (self._levels + 1)
-        self.first = self._window.hops - 1
+
+    def hops(self, signal: Signal) -> Integers:
+        return self._window.full(len(signal))
 
     def run(self, signal: Signal) -> Iterator[Integers]:
         if len(signal) < self._window.samples:

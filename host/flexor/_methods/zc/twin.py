@@ -30,7 +30,9 @@ class Features:
         prove(self._window.samples, "the crossings", bits=15)
         prove(self._window.samples * peak + 1, "an IAV")
         self.size = 3 * channels
-        self.first = self._window.hops - 1
+
+    def hops(self, signal: Signal) -> Integers:
+        return self._window.full(len(signal))
 
     def run(self, signal: Signal) -> Iterator[Integers]:
         iavs, counts = [], []

@@ -15,7 +15,7 @@ function showState(next) {
   if (next.channels.length !== signals.length) signals = next.channels.map(() => []);
   state = next;
   const { model, result } = state;
-  const source = state.simulated ? "a simulated arm" : `${state.channels.length} sensors`;
+  const source = state.simulated ? `a simulated ${state.history ? "walker" : "arm"}` : `${state.channels.length} sensors`;
   const running = model ? (state.problem ?? `${model.method} model`) : "no model yet: record, then train";
   $("status").textContent = state.connected
     ? [state.port, `${source} at ${state.rate_hz} Hz`, running].join(" · ")
@@ -37,6 +37,8 @@ function showState(next) {
     }));
   }
   if (!state.connected || state.problem || state.busy === "record") $("motion").textContent = "idle";
+  $("signals").style.height = `${Math.max(270, 44 * signals.length)}px`;
+  showHistory(state.history);
   if (result) {
     const parts = [`${percent(result.completion_rate)} completed`];
     if (result.selection_s) parts.push(`selection ${result.selection_s.toFixed(2)} s`);
@@ -44,6 +46,20 @@ function showState(next) {
     if (result.path_efficiency) parts.push(`path efficiency ${percent(result.path_efficiency)}`);
     $("result").textContent = `${result.test}${result.simulated ? ", simulated" : ""}: ${parts.join(", ")}`;
   }
+}
+
+function showHistory(history) {
+  document.body.classList.toggle("legs", Boolean(history));
+  $("walked").hidden = !history;
+  if (!history) return;
+  $("history-title").textContent = state.model.force === null ? "Changes of terrain" : "Steps";
+  $("counts").textContent = history.counts.map(([motion, count]) => `${motion} ${count}`).join(" · ") || "None yet";
+  $("history").replaceChildren(...history.entries.map(({ number, seconds, motion, confidence }) => {
+    const row = make("tr");
+    const cells = [number, `${seconds.toFixed(1)} s`, motion, percent(confidence)];
+    row.append(...cells.map((textContent) => make("td", { textContent })));
+    return row;
+  }));
 }
 
 function showDecision(decision) {
@@ -70,7 +86,9 @@ function liveIav(codes) {
 
 function draw() {
   drawSignals($("signals"), state.channels, signals, SECONDS * state.rate_hz);
-  drawPlane($("plane"), state.channels, state.model?.motions.map((motion) => state.model.origin.iavs[motion]) ?? [], signals.map(liveIav));
+  const muscles = (values) => values.filter((_, index) => state.channels[index] !== state.model?.force);
+  const means = state.model?.motions.map((motion) => muscles(state.model.origin.iavs[motion])) ?? [];
+  drawPlane($("plane"), muscles(state.channels), means, muscles(signals).map(liveIav));
   drawArm($("arm"), places, state.target);
   dispatchEvent(new CustomEvent("drawn", { detail: Date.now() - oldest })); // for the benchmark
   oldest = null;

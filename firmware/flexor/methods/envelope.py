@@ -1,0 +1,78 @@
+"""Band-pass, rectify and low-pass: a chain of second-order sections on each muscle."""
+
+from array import array
+
+import micropython
+from micropython import const
+
+from ..model import Model, need, words
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ..pointers import ptr16, ptr32
+
+_ZERO = const(0x8000)
+_SIGN = const(1 << 29)  # a section's state is stored in 30 bits
+_MASK = const(0x3FFFFFFF)
+
+
+@micropython.viper
+def _filter(signal: ptr16, sections: ptr16, state: ptr32, setup: ptr32) -> int:
+    """y = d·x + p·u + q·v;  u + jv += b·x + (r + js)·(u + jv).
+
+    A section is d, p, q, b, r and s. They and the state are in Q13, and y is held within 16 bits.
+    """
+    channels = setup[0]
+    end = setup[1]
+    at = 0
+    for section in range(setup[2]):
+        row = 6 * section
+        d = (sections[row] ^ 0x8000) - 0x8000
+        p = (sections[row + 1] ^ 0x8000) - 0x8000
+        q = (sections[row + 2] ^ 0x8000) - 0x8000
+        b = (sections[row + 3] ^ 0x8000) - 0x8000
+        r = (sections[row + 4] ^ 0x8000) - 0x8000
+        s = (sections[row + 5] ^ 0x8000) - 0x8000
+        rectify = section == setup[3]
+        for channel in range(channels):
+            if channel == setup[4]:
+                continue
+            u_q13 = (state[at] ^ _SIGN) - _SIGN
+            v_q13 = (state[at + 1] ^ _SIGN) - _SIGN
+            i = channel
+            while i < end:
+                x = signal[i] - _ZERO
+                if rectify and x < 0:
+                    x = 0 - x
+                u = u_q13 >> 13
+                v = v_q13 >> 13
+                u_q13 += b * x + r * u - s * v
+                v_q13 += s * u + r * v
+                y = _ZERO + ((d * x + p * u + q * v) >> 13)
+                if y < 0:
+                    y = 0
+                if y > 0xFFFF:
+                    y = 0xFFFF
+                signal[i] = y
+                i += channels
+            state[at] = u_q13 & _MASK
+            state[at + 1] = v_q13 & _MASK
+            at += 2
+    return 0
+
+
+class Envelope:
+    def __init__(self, model: Model) -> None:
+        channels = model.channels
+        sections = model.table("sections")
+        count = len(sections) // 6
+        need(len(sections) % 6 == 0, "sections")
+        hop_words = model.setting("hop", 1, 10_000) * channels
+        band = model.setting("band_sections", 0, count - 1)
+        setup = array("i", (channels, hop_words, count, band, model.force))
+        self._buffers = sections, words(2 * count * channels), setup
+
+    def run(self, signal: ptr16) -> None:
+        """Replace a hop of each muscle with its envelope."""
+        sections, state, setup = self._buffers
+        _filter(signal, sections, state, setup)

@@ -1,0 +1,1 @@
+"""The terrain under a walker, all the time and with no force sensor."""

@@ -1,0 +1,1 @@
+"""Simulated signals, for the demos and for tests. They support no claim of accuracy."""

@@ -1,0 +1,54 @@
+"""The integer filters against SciPy's."""
+
+import numpy as np
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+from scipy import signal
+
+import flexor
+from flexor._methods.stance.envelope import Envelope
+from flexor._methods.stance.filters import UNIT, envelope_tables
+from flexor._model.model import Tables, UnsoundModel
+from flexor._model.scaling import choose_scaling, to_codes
+from flexor._twin.arithmetic import as_words
+from flexor._twin.conditioning import Conditioner, conditioning_tables
+
+
+def scipy_envelope(x, rate_hz):
+    edges = ((20, 500), "bandpass") if rate_hz >= 1053 else (20, "highpass")
+    band = signal.sosfilt(signal.butter(4, *edges, fs=rate_hz, output="sos"), x, axis=0)
+    return signal.sosfilt(signal.butter(4, 10, fs=rate_hz, output="sos"), np.abs(band), axis=0)
+
+
+def test_sixteen_real_muscles_match_scipy_from_volts_to_envelope(shared):
+    volts = flexor.read_recording(shared / "samples/gait.c3d").samples
+    scaling, tables = choose_scaling(volts, False), conditioning_tables(1000, None, False)
+    conditioner = Conditioner(tables)
+    words = Envelope(envelope_tables(1000, False), conditioner.peak).run(
+        conditioner.run(to_codes(volts, scaling))
+    )
+    keep = 1 - 0.5 ** tables.settings["dc_shift"]
+    without_dc = signal.lfilter([keep, -keep], [1, -keep], volts - volts[0], axis=0)
+    expected = scipy_envelope(without_dc, 1000)
+    errors = np.abs(words / UNIT / scaling.gains - expected).max(axis=0) / expected.max(axis=0)
+    assert errors.max() < 0.01
+
+
+@settings(max_examples=15)
+@given(st.integers(100, 10_000))
+@example(1053)
+@example(1200)
+@example(10_000)
+def test_any_rate_matches_scipy_and_is_proved_with_the_notch(rate_hz):
+    peak = Conditioner(conditioning_tables(rate_hz, 60 if rate_hz > 180 else None, False)).peak
+    x = np.random.default_rng(rate_hz).normal(0, 400, (rate_hz // 2, 1)).astype(np.int32)
+    expected = scipy_envelope(x, rate_hz)
+    found = Envelope(envelope_tables(rate_hz, False), peak).run(x) / UNIT
+    assert np.abs(found - expected).max() < 0.02 * expected.max()
+
+
+@pytest.mark.parametrize("section", [(8192, 0, 0, 8192, 10, 10), (8192, 0, 0, 32767, -10, 10)])
+def test_an_unstable_or_overflowing_section_is_refused(section):
+    with pytest.raises(UnsoundModel, match="filter"):
+        Envelope(Tables({"band_sections": 0}, {"sections": as_words(section)}), 4095)
