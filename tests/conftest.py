@@ -51,6 +51,11 @@ def pytest_addoption(parser):
     parser.addoption("--port", default="virtual", help="the board that tests/hil runs on")
 
 
+def pytest_collection_modifyitems(items):
+    """The chip's tests take minutes. Begun first, they run beside the others instead of after."""
+    items.sort(key=lambda item: item.path.name != "test_chip.py")
+
+
 @pytest.fixture(scope="session")
 def arm():
     return flexor.simulate_arm(repeats=2, seconds=1)

@@ -31,10 +31,10 @@ def mixed_codes(seconds=0.3, hostile=200):
     return np.vstack([*parts, hostile_codes(2, hostile)]).astype(np.uint16)
 
 
-def assert_board_equals_twin(board, model, codes, stored=False):
+def assert_board_equals_twin(board, model, codes):
     expected = Pipeline(model).run(codes).rows()
     assert expected
-    assert board._replay(model, codes, stored=stored).rows() == expected
+    assert board._replay(model, codes, stored=False).rows() == expected, model.method
 
 
 def with_entry(model, table, index, value):

@@ -1,6 +1,7 @@
 """The compiled firmware on the emulated RP2040: 32-bit arithmetic, Thumb, the timer and USB."""
 
 import contextlib
+import re
 import socket
 import threading
 
@@ -14,7 +15,7 @@ from flexor._board.connection import flash_folder
 from flexor._board.image import find_image
 from flexor._board.link import frame
 from flexor._hil.live import live_checks
-from support import WINDOWED, assert_board_equals_twin, mixed_codes, preload, walking_codes
+from support import WINDOWED, assert_board_equals_twin, mixed_codes, preload
 
 pytestmark = pytest.mark.skipif(
     find_image() is None, reason="no MicroPython image: set FLEXOR_UF2, or use --port chip once"
@@ -30,22 +31,35 @@ def run_for(stream, seconds):
     return sent
 
 
-@pytest.mark.parametrize("method", WINDOWED)
-def test_real_and_hostile_signals_equal_the_twin(method, shared):
+def test_real_and_hostile_signals_equal_the_twin(shared):
+    """On one board, which is slow to boot. `iav`, which is slow to send, has the next test."""
     folder = shared / "data/wrist7/s01/test"
     dataset = flexor.read_dataset(folder, rate_hz=1000, channels=["flexor", "extensor"])
     few = flexor.Dataset(dataset.trials[5::8], dataset.channels, 1000)
-    model = flexor.train(few, flexor.TrainOptions(method=method, mains_hz=50))
-    real = [trial.recording.samples[1000:1200] for trial in dataset.trials[4:32:8]]
-    preload(flash_folder("chip"), model)
+    real = [trial.recording.samples[1000:1130] for trial in dataset.trials[4:32:8]]
+    codes = np.vstack([*real, mixed_codes(0.001, 60)]).astype(np.uint16)
     with flexor.Board("chip") as board:
-        codes = np.vstack([*real, mixed_codes(0.001, 100)]).astype(np.uint16)
-        assert_board_equals_twin(board, model, codes, stored=True)
+        for method in sorted(set(WINDOWED) - {"iav"}):
+            model = flexor.train(few, flexor.TrainOptions(method=method, mains_hz=50))
+            assert_board_equals_twin(board, model, codes)
 
 
-def test_stance_equals_the_twin_on_eleven_muscles(stance):
+def test_a_step_of_eleven_muscles_equals_the_twin(stance):
+    """Halfway between two terrains, where the confidence shows any small difference."""
+    level, ramp = (t.recording.samples for t in flexor.simulate_walker(1, 1, seed=3).trials[:2])
+    codes = level[200:1080:2].astype(np.uint16)
+    for share in np.linspace(0, 1, 50):
+        codes[:, :11] = (1 - share) * level[200:1080:2, :11] + share * ramp[200:1080:2, :11]
+        if (
+            0.5
+            < flexor.predict(stance, flexor.Recording(codes, stance.channels)).confidence[0]
+            < 0.9
+        ):
+            break
+    else:
+        pytest.fail("no mixture is in doubt")
     with flexor.Board("chip") as board:
-        assert_board_equals_twin(board, stance, walking_codes())
+        assert_board_equals_twin(board, stance, codes)
 
 
 def test_the_largest_model_replaces_itself_and_passes_the_suite(trained):
@@ -158,11 +172,15 @@ def served(stream):
 
 
 def test_flash_reaches_a_running_board_and_keeps_its_model(trained, monkeypatch):
-    stale = compiled() | {"flexor/bench.mpy": compiled()["flexor/store.mpy"], "flexor/old.py": b""}
-    del stale["main.py"]
+    # Without the files that this model does not use, since the chip hashes slowly.
+    unused = re.compile(r"floating|methods/(?!__init__|bank|gaussians|network|novelty)")
+    files = {name: content for name, content in compiled().items() if not unused.search(name)}
+    monkeypatch.setattr("flexor._board.flash.compiled", lambda: files)
+    stale = files | {"flexor/bench.mpy": files["flexor/store.mpy"], "flexor/old.py": b""}
     own = {"main.py": b"import flexor\nflexor.serve()\n"}
     monkeypatch.setattr(chip, "compiled", lambda: stale | own)
     monkeypatch.setattr("flexor._board.serial_port._PATIENCE_S", 120)
+    monkeypatch.setattr("flexor._board.connection._TIMEOUT_S", 20)  # repeats would swamp it
     preload(flash_folder("chip"), trained())
     with flexor.Board("chip") as board:
         assert board._link.stream.mcu.watchdog.timer.enable

@@ -20,6 +20,7 @@ CHUNK_BYTES = 1024
 INSTALL = "Run `flexor flash`."
 
 _PROTOCOL = 1
+_TIMEOUT_S = 3  # for a real board's answer
 
 
 def flash_folder(port: str) -> Path:
@@ -72,7 +73,7 @@ class Connection:
 
     def _connect(self) -> None:
         self.port = self._chosen or find_port()
-        self._link = Link(self._open(), {"chip": 120, "virtual": 20}.get(self.port, 3))
+        self._link = Link(self._open(), {"chip": 120, "virtual": 20}.get(self.port, _TIMEOUT_S))
         try:
             self._hello()
         except BaseException:
