@@ -11,8 +11,7 @@ from flexor._deconvolution import TissueFilter
 from flexor._deconvolution.alignment import best_lag
 from flexor._deconvolution.file import read_fields, write_fields
 
-# Fitted on simulated signals. Every release must open it: never write it again.
-FORMAT_1 = Path(__file__).with_name("format-1.json")
+FORMAT_1 = Path(__file__).parents[1] / "formats/1/tissue.json"
 
 
 def estimate(tissue, samples, rate_hz=RATE_HZ, unit="mV", **options):

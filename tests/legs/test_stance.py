@@ -1,5 +1,6 @@
 """The `stance` method, on the simulated walker."""
 
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -165,3 +166,15 @@ def test_the_board_allocates_nothing_and_refuses_a_peak_of_zero(stance):
         assert board.bench(stance).allocated_bytes == 0
         with pytest.raises(flexor.FlexorError, match="bad peaks"):
             board.upload(with_entry(stance, "peaks", 3, 0))
+
+
+@pytest.mark.parametrize(("plate", "end"), [("force1", 3146), ("force2", 2655)])
+def test_the_board_finds_the_toe_off_on_a_real_plate(shared, tmp_path, plate, end):
+    """One walk under two names: this shows nothing about accuracy."""
+    for terrain in ("level", "again"):
+        (tmp_path / terrain).mkdir()
+        shutil.copy(shared / "samples/gait.c3d", tmp_path / terrain)
+    dataset = flexor.read_dataset(tmp_path, channels=["LSOL", "RSOL"], force=plate)
+    model = flexor.train(dataset, STANCE)
+    (sample,) = flexor.predict(model, shared / "samples/gait.c3d", port="virtual").sample
+    assert -15 <= sample - end <= 30

@@ -1,6 +1,7 @@
 """Formats of devices and libraries. The samples are public recordings; the rest is made here."""
 
 import json
+import random
 import sys
 import wave
 
@@ -49,6 +50,14 @@ def test_c3d_sample(shared, write):
     for size in (3, 600, 100_000):
         with pytest.raises(FlexorError, match="no readable C3D"):
             read_recording(write(path.read_bytes()[:size], "cut.c3d"))
+
+
+def test_damaged_parameters_that_defeat_the_c3d_library_get_a_message(shared, write):
+    content, generator = bytearray((shared / "samples/gait.c3d").read_bytes()), random.Random(16)
+    at = generator.randrange(512, 512 * (int.from_bytes(content[16:18], "little") - 1))
+    content[at : at + 40] = generator.randbytes(40)
+    with pytest.raises(FlexorError, match="no readable C3D"):
+        read_recording(write(bytes(content), "damaged.c3d"))
 
 
 def test_c3d_without_plates(tmp_path, codes):

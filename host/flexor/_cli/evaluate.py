@@ -1,19 +1,21 @@
 import json
 import logging
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from flexor._cli import options
+from flexor._cli.training_options import Training, with_training
 from flexor._errors import FlexorError, check_choice
-from flexor._options import TrainOptions
 
 _log = logging.getLogger(__name__)
 
 
+@with_training
 def evaluate(
+    training: Training,
     folders: Annotated[list[Path], typer.Argument(metavar="DIR...", help="Training sets.")],
     model: Annotated[
         list[str] | None, typer.Option("--model", metavar="NAME", help="Repeat it to compare.")
@@ -45,28 +47,8 @@ def evaluate(
         Path | None, typer.Option(metavar="PAGE.html", help="Also write a page of plots.")
     ] = None,
     as_json: options.Json = False,
-    rate: options.Rate = None,
-    channels: options.Channels = None,
-    resample: options.Resample = None,
-    bad_rows: options.BadRows = "refuse",
-    label: options.Label = None,
-    force: options.Force = None,
-    mains: options.Mains = None,
-    envelope: options.Envelope = False,
-    rule: options.Rule = None,
-    window: options.Window = None,
-    threshold: options.Threshold = TrainOptions.threshold,
-    max_windows: options.MaxWindows = TrainOptions.max_windows,
-    min_confidence: options.MinConfidence = TrainOptions.min_confidence,
-    prior: options.Prior = None,
-    level: options.Level = None,
-    combine: options.Combine = False,
-    axis: options.Axes = None,
-    max_parts: options.MaxParts = TrainOptions.max_parts,
 ) -> None:
     """Cross-validate by whole trials, and compare models or sensors."""
-    from dataclasses import replace
-
     from rich.console import Console
     from rich.progress import track
 
@@ -75,19 +57,8 @@ def evaluate(
     from flexor._evaluation.report import page
     from flexor._files import write_atomically
     from flexor._methods import METHODS
-    from flexor._recordings import Dataset, read_dataset
 
-    def read(folder: Path) -> Dataset:
-        return read_dataset(
-            folder,
-            rate_hz=rate,
-            channels=options.split(channels),
-            resample_hz=resample,
-            bad_rows=bad_rows,
-            label=label,
-            force=force,
-        )
-
+    read, shared = training
     if report and report.suffix.lower() not in (".html", ".htm"):
         raise typer.BadParameter("end its name in .html", param_hint="--report")
     if test and len(test) != len(folders):
@@ -97,20 +68,6 @@ def evaluate(
     groups = {
         name: options.split(rest) or [] for name, rest in (g.split("=", 1) for g in group or ())
     }
-    shared = TrainOptions(
-        rule=rule,
-        window_ms=window,
-        threshold=threshold,
-        max_windows=max_windows,
-        min_confidence=min_confidence,
-        mains_hz=mains,
-        envelope=envelope,
-        prior=prior,
-        level=level,
-        combine=combine,
-        axes=tuple(axis or ()),
-        max_parts=max_parts,
-    )
     methods = [check_choice("model", name, METHODS) for name in model or [shared.method]]
     work = []
     for index, folder in enumerate(folders):

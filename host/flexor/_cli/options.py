@@ -15,14 +15,14 @@ Trials = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for other programs.")]
 
-_READING = "Reading recordings"
+READING = "Reading recordings"
 Rate = Annotated[
     float | None,
     typer.Option(
         "--rate",
         metavar="HZ",
         help="Samples a second, where the file does not say.",
-        rich_help_panel=_READING,
+        rich_help_panel=READING,
     ),
 ]
 Channels = Annotated[
@@ -31,21 +31,19 @@ Channels = Annotated[
         "--channels",
         metavar="A,B",
         help="The channels to use: names, or numbers counted from 1.",
-        rich_help_panel=_READING,
+        rich_help_panel=READING,
     ),
 ]
 Resample = Annotated[
     float | None,
-    typer.Option(
-        "--resample", metavar="HZ", help="Convert to this rate.", rich_help_panel=_READING
-    ),
+    typer.Option("--resample", metavar="HZ", help="Convert to this rate.", rich_help_panel=READING),
 ]
 BadRows = Annotated[
     Literal["refuse", "skip", "bridge"],
     typer.Option(
         "--bad-rows",
         help="What to do with gaps, empty cells and garbled lines.",
-        rich_help_panel=_READING,
+        rich_help_panel=READING,
     ),
 ]
 Label = Annotated[
@@ -54,16 +52,7 @@ Label = Annotated[
         "--label",
         metavar="COLUMN",
         help="The column that names the motion, in one long file.",
-        rich_help_panel=_READING,
-    ),
-]
-Force = Annotated[
-    str | None,
-    typer.Option(
-        "--force",
-        metavar="NAME",
-        help="The vertical force or foot switch, which --model stance follows.",
-        rich_help_panel=_READING,
+        rich_help_panel=READING,
     ),
 ]
 
@@ -97,104 +86,16 @@ Signal = Annotated[
     ),
 ]
 
-_TRAINING = "Training"
-Rule = Annotated[
-    Literal["stopping", "tracking"] | None,
-    typer.Option(
-        "--rule",
-        help="The sequential rule. Default: the method's.",
-        rich_help_panel=_TRAINING,
-    ),
-]
-Window = Annotated[
-    float | None,
-    typer.Option(
-        "--window",
-        metavar="MS",
-        help="The window. Default: the method's.",
-        rich_help_panel=_TRAINING,
-    ),
-]
-Threshold = Annotated[
-    float,
-    typer.Option(
-        "--threshold",
-        metavar="P",
-        help="The posterior at which the stopping rule decides.",
-        rich_help_panel=_TRAINING,
-    ),
-]
-MaxWindows = Annotated[
-    int,
-    typer.Option(
-        "--max-windows",
-        metavar="N",
-        help="The most windows that the stopping rule takes for a decision.",
-        rich_help_panel=_TRAINING,
-    ),
-]
-MinConfidence = Annotated[
-    float,
-    typer.Option(
-        "--min-confidence",
-        metavar="P",
-        help="Give `none` below this confidence.",
-        rich_help_panel=_TRAINING,
-    ),
-]
+TRAINING = "Training"
 Mains = Annotated[
     int | None,
-    typer.Option(
-        "--mains", metavar="50|60", help="Notch out mains hum.", rich_help_panel=_TRAINING
-    ),
+    typer.Option("--mains", metavar="50|60", help="Notch out mains hum.", rich_help_panel=TRAINING),
 ]
 Envelope = Annotated[
     bool,
     typer.Option(
         "--envelope",
         help="The sensors give an envelope instead of raw EMG.",
-    ),
-]
-Level = Annotated[
-    str | None,
-    typer.Option(
-        "--level",
-        metavar="NAME",
-        help="The terrain that is level walking, for stance. Default: level or flat.",
-        rich_help_panel=_TRAINING,
-    ),
-]
-_COMBINING = "Combined motions"
-Prior = Annotated[
-    Literal["product", "distance"] | None,
-    typer.Option(
-        "--prior", help="The prior of hybrid. Default: product.", rich_help_panel=_TRAINING
-    ),
-]
-Combine = Annotated[
-    bool,
-    typer.Option(
-        "--combine",
-        help="Add the double and triple motions that were not recorded.",
-        rich_help_panel=_COMBINING,
-    ),
-]
-Axes = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--axis",
-        metavar="A,B",
-        help="Two opposite motions whose names do not show it. May be repeated.",
-        rich_help_panel=_COMBINING,
-    ),
-]
-MaxParts = Annotated[
-    int,
-    typer.Option(
-        "--max-parts",
-        metavar="2|3",
-        help="The most motions in one combination.",
-        rich_help_panel=_COMBINING,
     ),
 ]
 

@@ -1,10 +1,12 @@
 import logging
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from flexor._cli import options
+from flexor._cli.training_options import Training, with_training
 from flexor._errors import FlexorError
 from flexor._options import TrainOptions
 
@@ -14,7 +16,9 @@ if TYPE_CHECKING:
 _log = logging.getLogger(__name__)
 
 
+@with_training
 def train(
+    training: Training,
     folder: options.Trials,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="MODEL", help="The model file to write.")
@@ -27,58 +31,16 @@ def train(
             help="The method: bank, iav, zc, mlp, hybrid or wavelet; for legs, gait or stance.",
         ),
     ] = TrainOptions.method,
-    rate: options.Rate = None,
-    channels: options.Channels = None,
-    resample: options.Resample = None,
-    bad_rows: options.BadRows = "refuse",
-    label: options.Label = None,
-    force: options.Force = None,
-    mains: options.Mains = None,
-    envelope: options.Envelope = False,
-    rule: options.Rule = None,
-    window: options.Window = None,
-    threshold: options.Threshold = TrainOptions.threshold,
-    max_windows: options.MaxWindows = TrainOptions.max_windows,
-    min_confidence: options.MinConfidence = TrainOptions.min_confidence,
-    prior: options.Prior = None,
-    level: options.Level = None,
-    combine: options.Combine = False,
-    axis: options.Axes = None,
-    max_parts: options.MaxParts = TrainOptions.max_parts,
 ) -> None:
     """Train a model on recorded trials, and say how well it does."""
     from flexor._quality import check_dataset
-    from flexor._recordings import read_dataset
     from flexor._training import fit
     from flexor._training.selection import select
 
-    chosen = TrainOptions(
-        method=model,
-        rule=rule,
-        window_ms=window,
-        threshold=threshold,
-        max_windows=max_windows,
-        min_confidence=min_confidence,
-        mains_hz=mains,
-        envelope=envelope,
-        prior=prior,
-        level=level,
-        combine=combine,
-        axes=tuple(axis or ()),
-        max_parts=max_parts,
-    )
-    dataset = read_dataset(
-        folder,
-        rate_hz=rate,
-        channels=options.split(channels),
-        resample_hz=resample,
-        bad_rows=bad_rows,
-        label=label,
-        force=force,
-    )
-    dataset = select(dataset, chosen)
+    chosen = replace(training.chosen, method=model)
+    dataset = select(training.read(folder), chosen)
     trained = fit(dataset, chosen)
-    for warning in check_dataset(dataset, envelope=envelope).warnings():
+    for warning in check_dataset(dataset, envelope=chosen.envelope).warnings():
         _log.warning(warning)
     trained.save(output)
     print(

@@ -20,7 +20,7 @@ _log = logging.getLogger(__name__)
 
 def select(dataset: Dataset, options: TrainOptions) -> Dataset:
     method = METHODS[check_choice("model", options.method, METHODS)]
-    if method.legs:
+    if method.legs and (dataset.force or not method.stepwise):  # else training asks for --force
         dataset = without_plates(dataset)
     if not method.stepwise:
         return trim_rest(without_force(dataset), options.envelope)

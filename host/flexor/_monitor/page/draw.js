@@ -53,7 +53,7 @@ export function drawPlane(canvas, names, means, live) {
     pen.fillText(tick, x - 3 * `${tick}`.length, height - 15);
     pen.fillText(tick, 2, y + 4);
   }
-  pen.fillText(`across: ${names[0]}   up: ${names[1] ?? names[0]}   (codes)`, 34, height - 2);
+  pen.fillText(`across: ${names[0]}   up: ${names[1] ?? names[0]}   (codes)`, 34, height - 3);
   means.forEach((mean, index) => {
     const [x, y] = place(mean);
     colour("soft");

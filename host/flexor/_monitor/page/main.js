@@ -86,9 +86,7 @@ function liveIav(codes) {
 
 function draw() {
   drawSignals($("signals"), state.channels, signals, SECONDS * state.rate_hz);
-  const muscles = (values) => values.filter((_, index) => state.channels[index] !== state.model?.force);
-  const means = state.model?.motions.map((motion) => muscles(state.model.origin.iavs[motion])) ?? [];
-  drawPlane($("plane"), muscles(state.channels), means, muscles(signals).map(liveIav));
+  drawPlane($("plane"), state.channels, state.model?.motions.map((motion) => state.model.origin.iavs[motion]) ?? [], signals.map(liveIav));
   drawArm($("arm"), places, state.target);
   dispatchEvent(new CustomEvent("drawn", { detail: Date.now() - oldest })); // for the benchmark
   oldest = null;

@@ -1,5 +1,8 @@
 """C3D, as motion laboratories write it: analog channels, and force plates."""
 
+import pickle
+import subprocess
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +17,7 @@ from flexor._recordings.roles import says_emg
 from flexor._recordings.table import Column, Table
 
 _BLOCK = 512
+_PATIENCE_S, _SLOWEST_BYTES_A_SECOND = 15, 200_000
 _INTEL, _DEC, _MIPS = 84, 85, 86
 
 
@@ -23,19 +27,15 @@ def read_c3d(request: Request) -> Table:
     The forces are calibrated, and are named `force1`, `force2`, ... and `force`.
     """
     path = request.path
-    ezc3d = import_extra("ezc3d", "c3d", f"Reading {path}")
+    import_extra("ezc3d", "c3d", f"Reading {path}")
     with library_errors(path, "C3D"):
         _check_length(path)
-        try:
-            content = ezc3d.c3d(str(path), extract_forceplat_data=True)
-        except (RuntimeError, ValueError):  # a type of plate that the library cannot calibrate
-            content = ezc3d.c3d(str(path))
-        signals = list(content["data"]["analogs"][0])
+        content = _parse(path)
+        signals, rate_hz = list(content["signals"]), content["rate_hz"]
         if not signals:
             raise FlexorError(f"{path} has no analog channels. Export it with its EMG.")
-        forces = _vertical_forces(content["data"].get("platform", []))
-        rate_hz = float(content["header"]["analogs"]["frame_rate"])
-        columns = _analog_columns(content["parameters"], len(signals))
+        forces = _vertical_forces(content["plates"])
+        columns = _analog_columns(content, len(signals))
 
     # The names of the calibrated forces are fixed, so an analog channel of that name gives way.
     names = distinct([*forces, *(column.name for column in columns)])[len(forces) :]
@@ -47,16 +47,28 @@ def read_c3d(request: Request) -> Table:
     return Table(np.column_stack([signals[i] for i in chosen]), [columns[i] for i in chosen])
 
 
-def _analog_columns(parameters: Any, count: int) -> list[Column]:
+def _parse(path: Path) -> Any:
+    command = [sys.executable, "-P", Path(__file__).with_name("c3d_process.py"), path.absolute()]
+    patience_s = _PATIENCE_S + path.stat().st_size / _SLOWEST_BYTES_A_SECOND
+    try:
+        done = subprocess.run(list(map(str, command)), capture_output=True, timeout=patience_s)
+    except subprocess.TimeoutExpired:
+        raise damaged(path, "C3D", "its parameters describe more than it holds") from None
+    if done.returncode == 0:
+        return pickle.loads(done.stdout)
+    said = done.stderr.decode(errors="replace").splitlines() if done.returncode == 1 else []
+    raise damaged(path, "C3D", said[-1].rstrip(". ") if said else "its parameters are damaged")
+
+
+def _analog_columns(content: Any, count: int) -> list[Column]:
     """EMG is what is called so; or else what is in volts and belongs to no plate."""
 
     def texts(key: str) -> list[str]:
-        values = parameters["ANALOG"].get(key, {}).get("value", [])
+        values = content["texts"][key]
         return [*(str(value).strip() for value in values), *[""] * count][:count]
 
     labels, units, notes = texts("LABELS"), texts("UNITS"), texts("DESCRIPTIONS")
-    wired = parameters.get("FORCE_PLATFORM", {}).get("CHANNEL", {}).get("value", [])
-    free = [i for i in range(count) if i + 1 not in np.ravel(wired)]
+    free = [i for i in range(count) if i + 1 not in np.ravel(content["wired"])]
     emg = (
         [i for i in free if says_emg(f"{labels[i]} {notes[i]}")]
         or [i for i in free if name_key(units[i]) in ("v", "mv", "uv", "μv", "volt", "volts")]

@@ -1,0 +1,51 @@
+"""What a release has stored must open whole in every later one, and its names must stay.
+
+Each numbered folder holds what that format version wrote, from simulated signals. Never write
+one again: a new version gets a new folder.
+"""
+
+import io
+import shutil
+from pathlib import Path
+
+import pytest
+
+import flexor
+from flexor._board.connection import flash_folder
+
+ONE = Path(__file__).with_name("1")
+PUBLIC = """
+    Bench Board Dataset Decisions Evaluation FlexorError HilReport Model Recording SignalReport
+    Stance TissueFilter TissueFit TrainOptions Trial check_dataset check_live check_signal evaluate
+    find_stances fit_tissue flash hil load_model predict read_dataset read_recording read_stances
+    record simulate_arm simulate_walker train
+"""
+
+
+@pytest.mark.parametrize(
+    "method", ["bank", "gait", "hybrid", "iav", "mlp", "stance", "wavelet", "zc"]
+)
+@pytest.mark.parametrize("port", [None, "virtual"])
+def test_a_model_decides_as_it_did(method, port):
+    model, text = flexor.load_model(ONE / f"models/{method}.flexor"), io.StringIO()
+    flexor.predict(model, ONE / "walk.csv", port=port).write_csv(text)
+    assert text.getvalue() == (ONE / f"models/{method}.csv").read_text()
+
+
+def test_a_board_keeps_its_profile_and_runs_its_newer_slot():
+    shutil.copytree(ONE / "board", flash_folder("virtual"), dirs_exist_ok=True)
+    with flexor.Board("virtual") as board:
+        assert board.holds(flexor.load_model(ONE / "models/gait.flexor"))
+        assert board._status().problem is None
+        assert [output["name"] for output in board._outputs()] == ["elbow", "wrist", "humerus"]
+
+
+def test_recorded_trials_keep_their_description():
+    dataset = flexor.read_dataset(ONE / "trials")
+    assert (dataset.rate_hz, dataset.mains_hz, dataset.board) == (200, 60, "pico")
+    assert (dataset.motions, dataset.simulated) == (("open", "rest"), True)
+    assert [trial.recording.samples.shape for trial in dataset.trials] == [(100, 2)] * 2
+
+
+def test_no_public_name_has_gone():
+    assert set(PUBLIC.split()) <= set(flexor.__all__)
