@@ -25,11 +25,11 @@ class _Layer:
             rows = rows[4 + rows[0] :]
 
     def run(self, x: list[float]) -> list[float]:
-        y = []
-        for total, weights in self._rows:
+        y = [0.0] * len(self._rows)  # now: its floats will soon leave no gap this long in the heap
+        for row, (total, weights) in enumerate(self._rows):
             for i in range(len(weights)):
                 total += weights[i] * x[i]
-            y.append(max(total, 0.0))
+            y[row] = max(total, 0.0)
         return y
 
 
