@@ -21,18 +21,17 @@ def scipy_envelope(x, rate_hz):
     return signal.sosfilt(signal.butter(4, 10, fs=rate_hz, output="sos"), np.abs(band), axis=0)
 
 
+def flexor_envelope(codes, rate_hz):
+    signal = Conditioner(conditioning_tables(rate_hz, None, False)).run(codes)
+    peak = Conditioner(conditioning_tables(rate_hz, 60 if rate_hz > 180 else None, False)).peak
+    return Envelope(envelope_tables(rate_hz, False), peak).run(signal) / UNIT
+
+
 def test_sixteen_real_muscles_match_scipy_from_volts_to_envelope(shared):
     volts = flexor.read_recording(shared / "samples/gait.c3d").samples
-    scaling, tables = choose_scaling(volts, False), conditioning_tables(1000, None, False)
-    conditioner = Conditioner(tables)
-    words = Envelope(envelope_tables(1000, False), conditioner.peak).run(
-        conditioner.run(to_codes(volts, scaling))
-    )
-    keep = 1 - 0.5 ** tables.settings["dc_shift"]
-    without_dc = signal.lfilter([keep, -keep], [1, -keep], volts - volts[0], axis=0)
-    expected = scipy_envelope(without_dc, 1000)
-    errors = np.abs(words / UNIT / scaling.gains - expected).max(axis=0) / expected.max(axis=0)
-    assert errors.max() < 0.01
+    scaling, expected = choose_scaling(volts, False), scipy_envelope(volts - volts[0], 1000)
+    found = flexor_envelope(to_codes(volts, scaling), 1000) / scaling.gains
+    assert (np.abs(found - expected).max(axis=0) < 0.01 * expected.max(axis=0)).all()
 
 
 @settings(max_examples=15)
@@ -41,11 +40,9 @@ def test_sixteen_real_muscles_match_scipy_from_volts_to_envelope(shared):
 @example(1200)
 @example(10_000)
 def test_any_rate_matches_scipy_and_is_proved_with_the_notch(rate_hz):
-    peak = Conditioner(conditioning_tables(rate_hz, 60 if rate_hz > 180 else None, False)).peak
-    x = np.random.default_rng(rate_hz).normal(0, 400, (rate_hz // 2, 1)).astype(np.int32)
-    expected = scipy_envelope(x, rate_hz)
-    found = Envelope(envelope_tables(rate_hz, False), peak).run(x) / UNIT
-    assert np.abs(found - expected).max() < 0.02 * expected.max()
+    codes = np.random.default_rng(rate_hz).normal(2048, 400, (rate_hz // 2, 1)).astype(np.uint16)
+    expected = scipy_envelope(codes - float(codes[0, 0]), rate_hz)
+    assert np.abs(flexor_envelope(codes, rate_hz) - expected).max() < 0.02 * expected.max()
 
 
 @pytest.mark.parametrize("section", [(8192, 0, 0, 8192, 10, 10), (8192, 0, 0, 32767, -10, 10)])

@@ -15,6 +15,10 @@ _LOW_RAIL, _HIGH_RAIL = 15, 4080
 _BLOCK = 1 << 16
 
 
+def dc_shift(rate_hz: float) -> int:
+    return round(math.log2(_DC_SECONDS * rate_hz))
+
+
 def conditioning_tables(
     rate_hz: float, mains_hz: int | None, envelope: bool, force: int = -1
 ) -> Tables:
@@ -22,7 +26,7 @@ def conditioning_tables(
     f = 2 * math.sin(math.pi * (mains_hz or 0) / rate_hz)
     settings = {
         "force": force,
-        "dc_shift": 0 if envelope else round(math.log2(_DC_SECONDS * rate_hz)),
+        "dc_shift": 0 if envelope else dc_shift(rate_hz),
         "notch_f_q13": round(8192 * f),
         "notch_g_q13": round(8192 * f / _NOTCH_Q),
     }
