@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -99,6 +100,10 @@ def test_a_recording_that_disagrees_with_its_model_is_refused(trained, arm):
         flexor.predict(trained(), flexor.Recording(samples, arm.channels, 500))
     with pytest.raises(flexor.FlexorError, match="a, b, and the model needs biceps, triceps"):
         flexor.predict(trained(), flexor.Recording(samples, ("a", "b")))
+    with pytest.raises(flexor.FlexorError, match="the model needs TA, Fz"):
+        flexor.predict(
+            replace(trained(), channels=("TA", "Fz")), flexor.Recording(samples, ("TA", "b"))
+        )
 
 
 def test_a_model_finds_its_channels_in_any_layout(trained, arm_folder, tmp_path):

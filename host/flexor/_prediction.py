@@ -54,7 +54,8 @@ def _check_force(model: Model, recording: Recording, decisions: Decisions) -> No
     try:
         find_stances(replace(recording, rate_hz=model.rate_hz), force)
     except FlexorError as error:
-        if not decisions.confidence.any():
+        # In ADC codes, a walker who mostly stands looks like a force of the wrong sign.
+        if model._scaling is not None or not decisions.confidence.any():
             raise
         _log.warning(error)
     if not len(decisions.sample):
@@ -114,12 +115,12 @@ def model_codes(model: Model, recording: Recording) -> Words:
 
 def _columns(wanted: Sequence[str], recording: Recording) -> list[int]:
     where = recording.source or "The recording"
-    names = list(recording.channels)
+    names, keys = list(recording.channels), wanted
     if not all(name in names for name in wanted):
         names = [name.casefold() for name in names]
-        wanted = [name if name.casefold() not in names else name.casefold() for name in wanted]
-    if all(name in names for name in wanted):
-        return [names.index(name) for name in wanted]
+        keys = [name if name.casefold() not in names else name.casefold() for name in wanted]
+    if all(key in names for key in keys):
+        return [names.index(key) for key in keys]
     if not recording.named and len(names) == len(wanted):
         return list(range(len(wanted)))
     raise FlexorError(

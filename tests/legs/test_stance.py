@@ -178,3 +178,10 @@ def test_the_board_finds_the_toe_off_on_a_real_plate(shared, tmp_path, plate, en
     model = flexor.train(dataset, STANCE)
     (sample,) = flexor.predict(model, shared / "samples/gait.c3d", port="virtual").sample
     assert -15 <= sample - end <= 30
+
+
+def test_swings_under_an_inverted_plate_are_not_given_as_steps(shank, with_force):
+    model = flexor.train(with_force(shank, lambda f: (f - 300) * 0.45), STANCE)
+    inverted = with_force(shank, lambda f: (300 - f) * 0.45).trials[-1].recording
+    with pytest.raises(flexor.FlexorError, match="wrong sign"):
+        flexor.predict(model, inverted)
