@@ -4,6 +4,7 @@ import contextlib
 import re
 import socket
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -160,6 +161,7 @@ def served(stream):
             if (answer := stream.read(0.005)) and client:
                 with contextlib.suppress(OSError):
                     client.sendall(answer)
+            time.sleep(0.002)  # else the emulator keeps the GIL, and mpremote starves
 
     thread = threading.Thread(target=pump)
     thread.start()

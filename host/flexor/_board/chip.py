@@ -79,7 +79,7 @@ class ChipStream:
         """
         usb = self.mcu.usb_ctrl
         _module("rp2040py.usb.cdc").USBCDC(usb).on_serial_data = self._received.extend
-        control_read = usb.on_endpoint_read
+        control_read, unplug = usb.on_endpoint_read, usb.on_reset
 
         def read(endpoint: int, size: int) -> None:
             if endpoint == 0:
@@ -88,7 +88,11 @@ class ChipStream:
                 self._open_packet = endpoint, size
                 self._fill_packet()
 
-        usb.on_endpoint_read = read
+        def reset() -> None:
+            self._open_packet = None  # filling it would interrupt a chip that is still booting
+            unplug()
+
+        usb.on_endpoint_read, usb.on_reset = read, reset
 
     def _fill_packet(self) -> None:
         if self._open_packet and self._to_send:
