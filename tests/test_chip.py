@@ -63,6 +63,7 @@ def test_a_step_of_eleven_muscles_equals_the_twin(stance):
         assert_board_equals_twin(board, stance, codes)
 
 
+@pytest.mark.slow
 def test_the_largest_model_replaces_itself_and_passes_the_suite(trained):
     preload(flash_folder("chip"), trained(method="iav"))
     unseen = flexor.simulate_arm(repeats=1, seconds=0.1, seed=3)
@@ -173,6 +174,7 @@ def served(stream):
         server.close()
 
 
+@pytest.mark.slow
 def test_flash_reaches_a_running_board_and_keeps_its_model(trained, monkeypatch):
     # Without the files that this model does not use, since the chip hashes slowly.
     unused = re.compile(r"floating|methods/(?!__init__|bank|gaussians|network|novelty)")
